@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/coprime/api.h>
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace gr::coprime {
+
+/*!
+ * \brief Which samples of each period are kept: an immutable value shared by all blocks.
+ *
+ * Here and in every block, a bad argument throws std::invalid_argument.
+ */
+class COPRIME_API pattern
+{
+public:
+    /*!
+     * Positions {m*i, i < n} and {n*j, j < 2m} of a period of 2mn; without \p extended,
+     * j < m and the period is mn. \p m and \p n are co-prime and at least 2.
+     */
+    explicit pattern(int64_t m = 3, int64_t n = 7, bool extended = true);
+
+    //! Any other periodic pattern. The positions may come in any order.
+    static pattern from_positions(int64_t period, std::vector<int64_t> positions);
+
+    //! Sorted and unique.
+    const std::vector<int64_t>& positions() const { return d_positions; }
+    int64_t period() const { return d_period; }
+    int64_t size() const { return static_cast<int64_t>(d_positions.size()); }
+
+    //! 0 for a pattern made by from_positions().
+    int64_t m() const { return d_m; }
+    //! 0 for a pattern made by from_positions().
+    int64_t n() const { return d_n; }
+    bool extended() const { return d_m != 0 && d_period == 2 * d_m * d_n; }
+
+    //! The length of a lag vector: "full", "continuous" or "prototype".
+    int64_t num_lags(const std::string& lag_range = "full") const;
+
+    //! The smallest multiple of twice the period that is not below \p at_least.
+    int64_t fft_size(int64_t at_least) const;
+
+    bool operator==(const pattern& other) const;
+    bool operator!=(const pattern& other) const { return !(*this == other); }
+
+private:
+    int64_t d_m;
+    int64_t d_n;
+    int64_t d_period;
+    std::vector<int64_t> d_positions;
+};
+
+} // namespace gr::coprime

@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "averager.h"
+
+#include <gnuradio/coprime/pattern.h>
+
+namespace gr::coprime::kernel {
+
+//! The mean lag vector: the snapshots' outer products, summed over equal differences.
+class autocorrelation : public averager
+{
+public:
+    autocorrelation(const pattern& pattern,
+                    const std::string& lag_range,
+                    const std::string& normalization);
+
+    void add(const std::complex<float>* snapshots, size_t count) override
+    {
+        d_sum.add(snapshots, count);
+    }
+
+private:
+    void write(double scale, std::complex<float>* out) override;
+
+    const std::vector<int64_t> d_positions;
+    std::vector<double> d_lag_scale;
+    std::vector<std::complex<double>> d_lags;
+};
+
+} // namespace gr::coprime::kernel

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "averager.h"
+#include "fft_plan.h"
+
+#include <gnuradio/coprime/pattern.h>
+
+namespace gr::coprime::kernel {
+
+//! Refuses a pattern or size that cannot be unfolded; returns fft_size / period.
+size_t checked_segment_snapshots(const pattern& pattern, int64_t fft_size);
+
+//! The mean cross-spectral matrices R[f] of half-overlapping, windowed segments.
+class cross_spectrum : public averager
+{
+public:
+    cross_spectrum(const pattern& pattern, int64_t fft_size, const std::string& window);
+
+    size_t span() const override { return 2 * d_hop; }
+    size_t hop() const override { return d_hop; }
+    size_t missing() const override { return (d_has_older ? hop() : span()) - d_filled; }
+
+    void add(const std::complex<float>* snapshots, size_t count) override;
+    size_t interrupt() override;
+
+private:
+    cross_spectrum(const pattern& pattern, const std::string& window, size_t segment_snapshots);
+
+    void transform_segment();
+    void write(double scale, std::complex<float>* out) override;
+
+    const size_t d_hop;
+    const size_t d_half_floats;
+    aligned_floats d_window;
+    aligned_floats d_older;
+    aligned_floats d_newer;
+    aligned_floats d_segment;
+    std::vector<std::complex<double>> d_twiddles;
+    fft_plan<fftwf_plan, fftwf_destroy_plan> d_plan;
+    size_t d_filled = 0;
+    bool d_has_older = false;
+    bool d_older_used = false;
+};
+
+} // namespace gr::coprime::kernel

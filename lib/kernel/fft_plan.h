@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <fftw3.h>
+#include <gnuradio/fft/fft.h>
+
+#include <memory>
+#include <mutex>
+
+namespace gr::coprime::kernel {
+
+/*!
+ * Owns an FFTW plan, made and destroyed under GNU Radio's planner lock.
+ *
+ * gr::fft's own plans are not used: they cannot batch, they take long to make, and they
+ * throw without a home directory.
+ */
+template <class Plan, void (*destroy)(Plan)>
+class fft_plan
+{
+public:
+    template <class Planner>
+    explicit fft_plan(Planner make)
+    {
+        const std::lock_guard lock(gr::fft::planner::mutex());
+        d_plan = make();
+    }
+
+    ~fft_plan()
+    {
+        const std::lock_guard lock(gr::fft::planner::mutex());
+        destroy(d_plan);
+    }
+
+    fft_plan(const fft_plan&) = delete;
+    fft_plan& operator=(const fft_plan&) = delete;
+
+    Plan get() const { return d_plan; }
+
+private:
+    Plan d_plan;
+};
+
+} // namespace gr::coprime::kernel

@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/coprime/pattern.h>
+
+#include <algorithm>
+#include <complex>
+
+namespace gr::coprime::kernel {
+
+//! Picks the pattern's samples from a stream that arrives in pieces of any length.
+class sampler
+{
+public:
+    explicit sampler(const pattern& pattern)
+        : d_period(static_cast<size_t>(pattern.period())),
+          d_positions(pattern.positions().begin(), pattern.positions().end()),
+          d_partial(d_positions.size())
+    {
+    }
+
+    size_t period() const { return d_period; }
+    size_t size() const { return d_positions.size(); }
+
+    //! How many samples of the unfinished period have arrived.
+    size_t phase() const { return d_phase; }
+
+    void restart() { d_phase = d_kept = 0; }
+
+    //! Writes the (phase() + count) / period() snapshots that these samples complete.
+    template <class Sample>
+    size_t take(const Sample* samples, size_t count, std::complex<float>* snapshots)
+    {
+        size_t completed = 0;
+        if (d_phase > 0) {
+            const size_t rest = std::min(count, d_period - d_phase);
+            extend_partial(samples, rest);
+            if (d_phase < d_period) {
+                return 0;
+            }
+            snapshots = std::copy(d_partial.begin(), d_partial.end(), snapshots);
+            restart();
+            samples += rest;
+            count -= rest;
+            ++completed;
+        }
+        for (; count >= d_period; count -= d_period, samples += d_period, ++completed) {
+            for (const uint32_t position : d_positions) {
+                *snapshots++ = to_complex(samples[position]);
+            }
+        }
+        extend_partial(samples, count);
+        return completed;
+    }
+
+private:
+    static const std::complex<float>& to_complex(const std::complex<float>& x) { return x; }
+    static std::complex<float> to_complex(float x) { return x; }
+    static std::complex<float> to_complex(std::complex<int16_t> x)
+    {
+        return std::complex<float>(x.real(), x.imag()) / 32768.0F;
+    }
+
+    template <class Sample>
+    void extend_partial(const Sample* samples, size_t count)
+    {
+        for (; d_kept < size() && d_positions[d_kept] < d_phase + count; ++d_kept) {
+            d_partial[d_kept] = to_complex(samples[d_positions[d_kept] - d_phase]);
+        }
+        d_phase += count;
+    }
+
+    const size_t d_period;
+    const std::vector<uint32_t> d_positions;
+    std::vector<std::complex<float>> d_partial;
+    size_t d_phase = 0;
+    size_t d_kept = 0;
+};
+
+} // namespace gr::coprime::kernel
