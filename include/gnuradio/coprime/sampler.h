@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/coprime/pattern.h>
+#include <gnuradio/coprime/stream_block.h>
+
+#include <complex>
+
+namespace gr::coprime {
+
+/*!
+ * \brief Keeps the pattern's samples of a full-rate stream.
+ *
+ * Each output item is a snapshot: one period's kept samples, complex, in time order.
+ * The first input sample is position 0, and so is the first after a retune or a gap.
+ */
+template <class Sample>
+class COPRIME_API sampler : virtual public stream_block
+{
+public:
+    using sptr = std::shared_ptr<sampler<Sample>>;
+
+    static sptr make(const pattern& pattern);
+};
+
+using sampler_c = sampler<gr_complex>;
+using sampler_f = sampler<float>;
+//! Takes UHD's interleaved int16 and divides by 32768.
+using sampler_sc16 = sampler<std::complex<int16_t>>;
+
+} // namespace gr::coprime

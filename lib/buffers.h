@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/io_signature.h>
+
+namespace gr::coprime {
+
+//! Asked of the buffers that carry samples and snapshots: hand-overs cost more than arithmetic.
+constexpr size_t sample_buffer_items = size_t{1} << 18;
+constexpr size_t snapshot_buffer_bytes = size_t{1} << 21;
+
+/*!
+ * How many items to ask for, so that GNU Radio has no need to round up to whole pages
+ * and warn about it. Refuses an item size that would take an unreasonable buffer.
+ */
+long buffer_items(size_t item_bytes, size_t at_least_bytes = 0);
+
+inline gr::io_signature::sptr ports(int count, size_t item_bytes)
+{
+    return gr::io_signature::make(count, count, static_cast<int>(item_bytes));
+}
+
+} // namespace gr::coprime

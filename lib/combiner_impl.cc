@@ -1,0 +1,179 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "aligner.h"
+#include "buffers.h"
+#include "kernel/interleaver.h"
+#include "resettable.h"
+
+#include <gnuradio/coprime/combiner.h>
+
+namespace gr::coprime {
+
+namespace {
+
+class combiner_impl : public combiner, public resettable
+{
+public:
+    combiner_impl(const pattern& pattern, bool gated, bool calibrate)
+        : gr::block("coprime_combiner",
+                    ports(2, sizeof(gr_complex)),
+                    ports(1, pattern.size() * sizeof(gr_complex))),
+          d_size(pattern.size()), d_kernel(pattern, calibrate), d_aligner(pattern, gated)
+    {
+        set_min_output_buffer(0, buffer_items(d_size * sizeof(gr_complex), snapshot_buffer_bytes));
+        // As in the sampler, this sizes the sources' buffers.
+        set_relative_rate(1, sample_buffer_items / 8);
+    }
+
+    gr_complex gain() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_kernel.gain();
+    }
+
+    std::string failure() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_aligner.failure();
+    }
+
+    bool start() override
+    {
+        const std::lock_guard lock(d_mutex);
+        if (nitems_read(0) == 0 && nitems_read(1) == 0) { // not a mere lock() and unlock()
+            restart(break_kind::retune);
+            d_aligner.start_over();
+            d_tags_heard = {0, 0};
+        }
+        return gr::block::start();
+    }
+
+    void forecast(int /*noutput_items*/, gr_vector_int& ninput_items_required) override
+    {
+        const std::lock_guard lock(d_mutex);
+        for (size_t port = 0; port < 2; ++port) {
+            ninput_items_required[port] = d_aligner.wants(port) ? 1 : 0;
+        }
+    }
+
+    int general_work(int noutput_items,
+                     gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& input_items,
+                     gr_vector_void_star& output_items) override
+    {
+        const std::lock_guard lock(d_mutex);
+        if (!d_aligner.failure().empty()) {
+            return WORK_DONE;
+        }
+        for (int port = 0; port < 2; ++port) {
+            open(port, input_items[port], ninput_items[port]);
+        }
+        auto* out = static_cast<gr_complex*>(output_items[0]);
+        int produced = 0;
+        for (bool moved = true; moved && produced < noutput_items;) {
+            moved = feed(0);
+            moved = feed(1) || moved;
+            if (d_aligner.complete() && finish_period(out + produced * d_size, produced)) {
+                ++produced;
+            }
+        }
+        for (int port = 0; port < 2; ++port) {
+            consume(port, static_cast<int>(d_ports[port].consumed));
+        }
+        d_dropped = d_aligner.dropped();
+        if (!d_aligner.failure().empty()) {
+            d_logger->error("{:s}", d_aligner.failure());
+        }
+        return produced;
+    }
+
+private:
+    struct port_view {
+        const gr_complex* samples = nullptr;
+        uint64_t first = 0;
+        size_t count = 0;
+        size_t consumed = 0;
+        incoming_tags tags;
+    };
+
+    void open(int port, const void* samples, int count)
+    {
+        auto& view = d_ports[port];
+        view.samples = static_cast<const gr_complex*>(samples);
+        view.first = nitems_read(port);
+        view.count = static_cast<size_t>(count);
+        view.consumed = 0;
+        view.tags.fetch(*this, port, view.first, view.count);
+        // A sample that waits for the other input stays unconsumed after its tags were heard.
+        if (view.first < d_tags_heard[port] && count > 0 && view.tags.next_index() == 0) {
+            view.tags.read();
+        }
+    }
+
+    //! Gives the aligner what it wants of one input, and tells whether anything happened.
+    bool feed(size_t port)
+    {
+        auto& view = d_ports[port];
+        bool moved = false;
+        for (; view.consumed < view.count && d_aligner.wants(port); moved = true) {
+            if (view.tags.next_index() == view.consumed) {
+                announce(d_aligner.hear(port, view.tags.read()));
+                view.tags.carry_others(d_outgoing);
+                d_tags_heard[port] = view.first + view.consumed + 1;
+            } else {
+                d_aligner.push(port, view.samples[view.consumed++]);
+            }
+        }
+        return moved;
+    }
+
+    bool finish_period(gr_complex* out, int index)
+    {
+        const bool usable = d_aligner.usable();
+        if (usable) {
+            d_kernel.merge(d_aligner.samples(0), d_aligner.samples(1), out);
+            if (d_since_tags == 0) {
+                d_outgoing.describe(d_aligner.start_time(), d_aligner.frequency(),
+                                    d_aligner.full_rate());
+            }
+            d_since_tags = (d_since_tags + 1) % snapshots_between_tags;
+            d_outgoing.attach(*this, nitems_written(0) + index);
+        } else {
+            announce(break_kind::gap);
+        }
+        d_aligner.next_period(usable);
+        return usable;
+    }
+
+    void announce(break_kind kind)
+    {
+        if (kind == break_kind::retune) {
+            d_kernel.forget_gain(); // The mismatch depends on the frequency.
+        }
+        if (kind != break_kind::none) {
+            d_outgoing.announce(kind);
+            d_since_tags = 0;
+        }
+    }
+
+    void restart(break_kind kind) override
+    {
+        d_aligner.spoil();
+        announce(kind);
+    }
+
+    const size_t d_size;
+    kernel::interleaver d_kernel;
+    aligner d_aligner;
+    std::array<port_view, 2> d_ports;
+    std::array<uint64_t, 2> d_tags_heard = {0, 0};
+    size_t d_since_tags = 0;
+};
+
+} // namespace
+
+combiner::sptr combiner::make(const pattern& pattern, bool gated, bool calibrate)
+{
+    return gnuradio::make_block_sptr<combiner_impl>(pattern, gated, calibrate);
+}
+
+} // namespace gr::coprime
