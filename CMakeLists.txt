@@ -1,0 +1,40 @@
+cmake_minimum_required(VERSION 3.18)
+project(gr-coprime VERSION 1.0.0 LANGUAGES CXX C
+        DESCRIPTION "Spectrum estimation by extended co-prime sampling for GNU Radio")
+
+option(COPRIME_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+add_compile_options(-Wall -Wextra)
+if(COPRIME_SANITIZE)
+    add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -g1 -O1)
+    add_link_options(-fsanitize=address,undefined)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/Dependencies.cmake)
+include(cmake/Layout.cmake)
+
+add_subdirectory(lib)
+add_subdirectory(python/coprime)
+install(DIRECTORY grc/ DESTINATION "${COPRIME_GRC_DIR}")
+
+if(NOT SKBUILD)
+    install(DIRECTORY examples DESTINATION "${CMAKE_INSTALL_DATADIR}/gr-coprime"
+            USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE)
+    install(DIRECTORY docs DESTINATION "${CMAKE_INSTALL_DOCDIR}")
+    install(FILES README.md LICENSE DESTINATION "${CMAKE_INSTALL_DOCDIR}")
+    include(cmake/Packaging.cmake)
+
+    enable_testing()
+    add_test(NAME pytest WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
+             COMMAND "${COPRIME_PYTHON}" -m pytest -m "not toolchain")
+    set_tests_properties(pytest PROPERTIES ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/staged")
+endif()

@@ -1,0 +1,18 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Array types, and the one way in which power becomes decibels."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Reals = NDArray[np.floating[Any]]
+Complexes = NDArray[np.complexfloating[Any, Any]]
+Integers = NDArray[np.integer[Any]]
+
+POWER_FLOOR = 1e-30
+
+
+def decibels(power: ArrayLike) -> Reals:
+    """10·log10, floored so that zero and negative bins stay finite."""
+    return 10 * np.log10(np.maximum(np.asarray(power, dtype=float), POWER_FLOOR))

@@ -1,0 +1,10 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+PYBIND11_MODULE(_native, module)
+{
+    py::module::import("gnuradio.gr"); // registers the blocks' base classes
+    bind_pattern(module);
+    bind_blocks(module);
+    bind_kernels(module);
+}
