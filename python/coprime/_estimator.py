@@ -37,6 +37,12 @@ class Estimator:
         return self.method != "correlogram"
 
     @property
+    def label(self) -> str:
+        pattern = self.pattern
+        share = pattern.size / pattern.period
+        return f"{self.method} at ({pattern.m}, {pattern.n}), {share:.0%} of the samples"
+
+    @property
     def term(self) -> str:
         return "segment" if self.unfolds else "snapshot"
 

@@ -15,7 +15,7 @@ _OVERSAMPLING = 16
 
 def relative_amplitude(pattern: Pattern, lag_range: str = "full") -> float:
     """The paper's R = (Pm - Ps)/Pm, from the biased window's main and highest side lobe."""
-    window = _sampled_window(pattern, lag_range)
+    window = sampled_window(pattern, lag_range)
     window = np.append(window, window[-2])  # A lobe may peak at π itself.
     before, at, after = window[:-2], window[1:-1], window[2:]
     tops = (at > before + 1e-12 * window[0]) & (at >= after)
@@ -26,7 +26,7 @@ def relative_amplitude(pattern: Pattern, lag_range: str = "full") -> float:
 
 def resolution(pattern: Pattern, lag_range: str = "full") -> float:
     """The main lobe's full width at half its height, in cycles per sample."""
-    window = _sampled_window(pattern, lag_range)
+    window = sampled_window(pattern, lag_range)
     half = window[0] / 2
     below = np.flatnonzero(window < half * (1 - 1e-9))
     if len(below) == 0:
@@ -36,7 +36,7 @@ def resolution(pattern: Pattern, lag_range: str = "full") -> float:
     return float(edge / np.pi)
 
 
-def _sampled_window(pattern: Pattern, lag_range: str) -> Reals:
+def sampled_window(pattern: Pattern, lag_range: str) -> Reals:
     """The biased window from 0 to π inclusive."""
     lags, z = weights(pattern, lag_range)
     half = next_fast_len(max(_OVERSAMPLING * (lags[-1] + 1) // 2, 4096), real=True)

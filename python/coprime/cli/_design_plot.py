@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Draws a pattern, its weights and its bias windows."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import theory
+from .._native import pattern as Pattern
+from ..theory._lobes import sampled_window
+
+LAG_RANGES = ("full", "continuous", "prototype")
+_MOST_STEMS = 1000
+
+
+def draw_design(figure: Any, pattern: Pattern) -> None:
+    figure.set_size_inches(10, 8)
+    top, middle, bottom = figure.subplots(3, height_ratios=[1, 2, 2.5])
+
+    m, n = pattern.m or 0, pattern.n or 0
+    for row, (spacing, end) in enumerate([(m, m * n), (n, pattern.period)]):
+        positions = np.arange(0, end, spacing)
+        top.plot(positions, np.full(len(positions), -row), "o", markersize=5)
+    top.set_yticks([0, -1], [f"fs/{m}", f"fs/{n}"])
+    top.set(xlim=(-1, pattern.period), ylim=(-1.6, 0.6), xlabel="Position (samples)")
+
+    lags, z = theory.weights(pattern)
+    lags, z = lags[lags >= 0], z[lags >= 0]
+    if len(lags) <= _MOST_STEMS:
+        middle.vlines(lags, 0, z, linewidth=min(4, 400 / len(lags)))
+        middle.plot(lags[z == 0], z[z == 0], "x", color="C3", label="hole")
+    else:
+        middle.plot(lags, z)
+    middle.axvline(theory.first_hole(pattern) - 0.5, color="0.4", ls="--", label="continuous range")
+    middle.set(xlim=(-1, pattern.period), xlabel="Lag (samples)", ylabel="Weight z(l)")
+    middle.legend()
+
+    for lag_range in reversed(LAG_RANGES):
+        half = sampled_window(pattern, lag_range)
+        window = np.concatenate([half[:0:-1], half]) / half[0]
+        label = f"{lag_range}, R = {theory.relative_amplitude(pattern, lag_range):.3f}"
+        bottom.plot(np.linspace(-0.5, 0.5, len(window)), window, label=label)
+    bottom.set(xlim=(-0.5, 0.5), xlabel="Frequency (cycles/sample)", ylabel="Bias window / peak")
+    bottom.legend(loc="upper right")
