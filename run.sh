@@ -1,0 +1,100 @@
+#!/usr/bin/env bash
+# Installs missing packages, builds in build/, and runs gr_coprime from there.
+#   ./run.sh demo              or any other arguments of gr_coprime
+#   ./run.sh test              the linters and all tests
+#   ./run.sh test ARGUMENTS    only pytest, with these arguments
+set -euo pipefail
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
+build=$root/build
+
+packages=(
+    cmake g++ gnuradio gnuradio-dev libfftw3-dev libhwy-dev libopenblas0-pthread make pkg-config
+    pybind11-dev python3-dev python3-matplotlib python3-numpy python3-scipy python3-soundfile
+    python3-threadpoolctl python3-tqdm
+)
+radio_packages=(gr-osmosdr soapysdr-module-rtlsdr)
+test_packages=(
+    clang-tidy dpkg-dev file git python3-hypothesis python3-pytest python3-venv xauth xvfb
+)
+
+fail() {
+    echo "run.sh: $*" >&2
+    exit 1
+}
+
+install_missing() {
+    if ! command -v dpkg-query >/dev/null; then
+        echo "This is not Debian or Ubuntu. Assuming you have the equivalents of: $*"
+        return
+    fi
+    local installed package missing=() sudo=()
+    installed=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n' "$@" 2>/dev/null || true)
+    for package in "$@"; do
+        grep -qxF "installed $package" <<<"$installed" || missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+    echo "Installing missing packages: ${missing[*]}"
+    if ((EUID != 0)); then
+        command -v sudo >/dev/null || fail "no sudo here; as root, run: apt-get install ${missing[*]}"
+        sudo=(sudo)
+    fi
+    "${sudo[@]}" apt-get update -qq || echo "Could not refresh every package list; going on."
+    "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y -qq --no-install-recommends "${missing[@]}" ||
+        fail "could not install: ${missing[*]}"
+}
+
+build_module() (
+    mkdir -p "$build" && exec 9>"$build/lock" || fail "cannot write to $build; use a copy that you own"
+    flock 9
+    # A compiler takes up to 1 GB, which a Raspberry Pi does not have for each core.
+    jobs=$(awk -v cores="$(nproc)" '/MemTotal/ { n = int($2 / 1e6); print n < 1 ? 1 : n < cores ? n : cores }' /proc/meminfo)
+    [[ -f $build/Makefile ]] || echo "Building in $build; this takes a minute or two."
+    {
+        { [[ -f $build/Makefile ]] || cmake -S "$root" -B "$build"; } &&
+            cmake --build "$build" --parallel "$jobs"
+    } >"$build/build.log" 2>&1 || {
+        tail -n 30 "$build/build.log"
+        fail "the build failed; all of its output is in $build/build.log"
+    }
+)
+
+install_tools() {
+    cmp -s "$root/requirements-dev.txt" "$build/tools/requirements.txt" && return
+    echo "Installing the tools of requirements-dev.txt in $build/tools"
+    "$python" -m venv --system-site-packages "$build/tools"
+    "$build/tools/bin/pip" install --quiet -r "$root/requirements-dev.txt"
+    cp "$root/requirements-dev.txt" "$build/tools/requirements.txt"
+}
+
+lint() {
+    local tools=$build/tools/bin
+    "$tools/ruff" check
+    "$tools/ruff" format --check
+    "$tools/mypy"
+    find include lib python examples \( -name '*.h' -o -name '*.cc' \) -print0 |
+        xargs -0 "$tools/clang-format" --dry-run --Werror
+    find lib python -name '*.cc' -print0 |
+        xargs -0 -n 1 -P "$(nproc)" clang-tidy --quiet -p "$build" --extra-arg=-fno-caret-diagnostics
+}
+
+case ${1:-} in
+    test) packages+=("${radio_packages[@]}" "${test_packages[@]}") ;;
+    live) packages+=("${radio_packages[@]}") ;;
+esac
+# Standard input and output belong to gr_coprime: they may carry samples and CSV.
+{
+    install_missing "${packages[@]}"
+    build_module
+} </dev/null >&2
+python=$(sed -n 's/^COPRIME_PYTHON:[A-Z]*=//p' "$build/CMakeCache.txt")
+
+if [[ ${1:-} != test ]]; then
+    exec "$python" "$build/bin/gr_coprime" "$@"
+fi
+shift
+install_tools
+cd "$root"
+(($#)) || lint
+PYTHONPATH=$build/staged exec "$build/tools/bin/python" -m pytest "$@"
