@@ -6,8 +6,8 @@
 namespace gr::coprime {
 
 //! Asked of the buffers that carry samples and snapshots: hand-overs cost more than arithmetic.
-constexpr size_t sample_buffer_items = size_t{1} << 18;
-constexpr size_t snapshot_buffer_bytes = size_t{1} << 21;
+constexpr size_t sample_buffer_items = size_t{1} << 19;
+constexpr size_t snapshot_buffer_bytes = size_t{1} << 22;
 
 /*!
  * How many items to ask for, so that GNU Radio has no need to round up to whole pages

@@ -17,6 +17,23 @@ fftwf_complex* as_fftw(Value* values)
     return reinterpret_cast<fftwf_complex*>(values);
 }
 
+constexpr size_t prefetch_lead = 16; // snapshots
+
+//! The input lies in another core's cache: fetch it while the FFT runs.
+void prefetch(const float* values, size_t count)
+{
+    for (size_t i = 0; i < count; i += gram_padding) {
+        __builtin_prefetch(values + i);
+    }
+}
+
+void multiply(const float* values, const float* weights, size_t count, float* __restrict products)
+{
+    for (size_t i = 0; i < count; ++i) {
+        products[i] = values[i] * weights[i];
+    }
+}
+
 void check_residues(const pattern& pattern)
 {
     const auto pairs = weights(pattern);
@@ -61,9 +78,8 @@ cross_spectrum::cross_spectrum(const pattern& pattern,
     : averager(
           pattern.size(), segment_snapshots, segment_snapshots * pattern.size() * pattern.size()),
       d_hop(segment_snapshots / 2), d_half_floats(segment_snapshots * snapshot_length()),
-      d_window(aligned_zeros(2 * d_half_floats)), d_older(aligned_zeros(d_half_floats)),
-      d_newer(aligned_zeros(d_half_floats)), d_segment(aligned_zeros(2 * d_half_floats)),
-      d_plan([&] {
+      d_window(aligned_zeros(2 * d_half_floats)), d_segment(aligned_zeros(2 * d_half_floats)),
+      d_next_segment(aligned_zeros(2 * d_half_floats)), d_plan([&] {
           // One transform for each position, side by side in memory, so FFTW vectorises them.
           const auto length = static_cast<int>(segment_snapshots);
           const auto size = static_cast<int>(snapshot_length());
@@ -89,35 +105,33 @@ cross_spectrum::cross_spectrum(const pattern& pattern,
 
 void cross_spectrum::add(const std::complex<float>* snapshots, size_t count)
 {
-    const size_t size = snapshot_length();
+    const size_t floats = 2 * snapshot_length();
+    const auto* values = reinterpret_cast<const float*>(snapshots);
     while (count > 0) {
         const size_t taken = std::min(count, d_hop - d_filled);
-        auto* newer = reinterpret_cast<std::complex<float>*>(d_newer.get());
-        std::copy_n(snapshots, taken * size, newer + d_filled * size);
-        snapshots += taken * size;
+        const size_t early = d_filled * floats;
+        const size_t late = early + d_half_floats;
+        if (count >= taken + prefetch_lead) {
+            prefetch(values + prefetch_lead * floats, taken * floats);
+        }
+        // Every snapshot ends one segment and begins the next.
+        multiply(values, &d_window[late], taken * floats, &d_segment[late]);
+        multiply(values, &d_window[early], taken * floats, &d_next_segment[early]);
+        values += taken * floats;
         count -= taken;
         d_filled += taken;
         if (d_filled == d_hop) {
             if (d_has_older) {
-                transform_segment();
+                fftwf_execute_dft(d_plan.get(), as_fftw(d_segment.get()),
+                                  as_fftw(d_sum.next_term()));
+                d_sum.commit();
             }
-            std::swap(d_older, d_newer);
+            std::swap(d_segment, d_next_segment);
             d_older_used = d_has_older;
             d_has_older = true;
             d_filled = 0;
         }
     }
-}
-
-void cross_spectrum::transform_segment()
-{
-    const size_t half = d_half_floats;
-    std::transform(d_older.get(), d_older.get() + half, d_window.get(), d_segment.get(),
-                   std::multiplies<>());
-    std::transform(d_newer.get(), d_newer.get() + half, d_window.get() + half,
-                   d_segment.get() + half, std::multiplies<>());
-    fftwf_execute_dft(d_plan.get(), as_fftw(d_segment.get()), as_fftw(d_sum.next_term()));
-    d_sum.commit();
 }
 
 size_t cross_spectrum::interrupt()

@@ -27,15 +27,13 @@ public:
 private:
     cross_spectrum(const pattern& pattern, const std::string& window, size_t segment_snapshots);
 
-    void transform_segment();
     void write(double scale, std::complex<float>* out) override;
 
     const size_t d_hop;
     const size_t d_half_floats;
     aligned_floats d_window;
-    aligned_floats d_older;
-    aligned_floats d_newer;
     aligned_floats d_segment;
+    aligned_floats d_next_segment;
     std::vector<std::complex<double>> d_twiddles;
     fft_plan<fftwf_plan, fftwf_destroy_plan> d_plan;
     size_t d_filled = 0;

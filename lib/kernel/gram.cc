@@ -16,24 +16,26 @@ using floats = hn::CappedTag<float, gram_padding>;
 // Eight sums in flight hide the latency of two multiply-add units.
 constexpr size_t tile_rows = 8;
 
-HWY_INLINE void add_to_doubles(const float* partial, double* sums)
+template <class Floats>
+HWY_INLINE void add_to_doubles(Floats d, const float* partial, double* sums)
 {
-    const hn::CappedTag<double, gram_padding / 2> wide;
+    const hn::CappedTag<double, tile_rows> wide;
     const hn::Rebind<float, decltype(wide)> narrow;
-    for (size_t i = 0; i < hn::Lanes(floats()); i += hn::Lanes(wide)) {
+    for (size_t i = 0; i < hn::Lanes(d); i += hn::Lanes(wide)) {
         const auto promoted = hn::PromoteTo(wide, hn::LoadU(narrow, partial + i));
         hn::StoreU(hn::Add(hn::LoadU(wide, sums + i), promoted), wide, sums + i);
     }
 }
 
-HWY_INLINE void accumulate_tile(const float* rows,
+template <class Floats>
+HWY_INLINE void accumulate_tile(Floats d,
+                                const float* rows,
                                 const float* columns,
                                 size_t count,
                                 size_t stride,
                                 double* sums,
                                 size_t row_stride)
 {
-    const floats d;
     // Named one by one because scalable vectors cannot be put in an array.
     auto s0 = hn::Zero(d), s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0, s6 = s0, s7 = s0;
     for (size_t i = 0; i < count; ++i, rows += stride, columns += stride) {
@@ -57,7 +59,7 @@ HWY_INLINE void accumulate_tile(const float* rows,
     hn::Store(s6, d, tile[6]);
     hn::Store(s7, d, tile[7]);
     for (size_t row = 0; row < tile_rows; ++row) {
-        add_to_doubles(tile[row], sums + row * row_stride);
+        add_to_doubles(d, tile[row], sums + row * row_stride);
     }
 }
 
@@ -71,8 +73,14 @@ void accumulate(const float* vectors,
     for (size_t row = 0; row < length; row += tile_rows) {
         const size_t columns = HWY_MIN(row + tile_rows, length);
         for (size_t column = 0; column < columns; column += hn::Lanes(floats())) {
-            accumulate_tile(vectors + row, vectors + column, count, stride,
-                            sums + row * row_stride + column, row_stride);
+            double* corner = sums + row * row_stride + column;
+            if (columns - column > tile_rows) {
+                accumulate_tile(floats(), vectors + row, vectors + column, count, stride, corner,
+                                row_stride);
+            } else { // On the diagonal, half of a wide vector would be wasted.
+                accumulate_tile(hn::CappedTag<float, tile_rows>(), vectors + row, vectors + column,
+                                count, stride, corner, row_stride);
+            }
         }
     }
 }

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <complex>
+#include <cstring>
 
 namespace gr::coprime::kernel {
 
@@ -45,8 +46,13 @@ public:
             ++completed;
         }
         for (; count >= d_period; count -= d_period, samples += d_period, ++completed) {
+            const Sample* ahead = count >= d_lead + d_period ? samples + d_lead : samples;
             for (const uint32_t position : d_positions) {
-                *snapshots++ = to_complex(samples[position]);
+                // The input is in another core's cache, and the hardware cannot guess the pattern.
+                __builtin_prefetch(ahead + position);
+                // An assignment would move the two halves one by one.
+                const auto& sample = to_complex(samples[position]);
+                std::memcpy(snapshots++, &sample, sizeof(sample));
             }
         }
         extend_partial(samples, count);
@@ -71,6 +77,7 @@ private:
     }
 
     const size_t d_period;
+    const size_t d_lead = (512 / d_period + 1) * d_period;
     const std::vector<uint32_t> d_positions;
     std::vector<std::complex<float>> d_partial;
     size_t d_phase = 0;

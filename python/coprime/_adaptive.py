@@ -6,16 +6,16 @@ The prior is a spring between the log levels of adjacent bins. docs/methods.md e
 """
 
 import numpy as np
-from scipy.linalg import solveh_banded
+from scipy.linalg.lapack import dptsv
 from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 
 from ._aliasing import Aliasing
 from ._arrays import Complexes, Reals
 
 LOADING = 1e-6  # covers the rounding of complex64 input
-ITERATIONS = 30
-WARM_UP = 6  # plain steps on soft springs, before momentum and learning begin
-MOMENTUM = 0.8
+WARM_UP = 4  # plain steps on soft springs
+ITERATIONS = 16  # then these, with momentum and learning
+MOMENTUM = 0.85
 LARGEST_STEP = 3.0  # in nepers
 BINS_PER_LOOK = 2.5  # the window makes about this many adjacent bins one observation
 NEIGHBOURHOOD = 21  # bins
@@ -32,28 +32,45 @@ def adaptive(aliasing: Aliasing, measured: Complexes, segments: int) -> Reals:
     lowest = np.log(aliasing.per_bin(power) * LOADING / (2 * aliasing.period))
     highest = np.log(aliasing.per_bin(power) * 10)
 
+    def bounded(level: Reals) -> Reals:
+        return np.minimum(np.maximum(level, lowest), highest)
+
     level = previous = np.log(_capon(aliasing, measured, segments))
     springs = np.ones(len(level) - 1)
     trusted = float(segments)
-    for iteration in range(ITERATIONS):
-        learning = iteration >= WARM_UP
-        ahead = level + MOMENTUM * (level - previous) if learning else level
-        ahead = np.clip(ahead, lowest, highest)
+    for iteration in range(-WARM_UP, ITERATIONS):
+        learning = iteration >= 0
+        ahead = bounded(level + MOMENTUM * (level - previous) if learning else level)
         spectrum = np.exp(ahead)
-        inverse = np.linalg.inv(aliasing.fold(spectrum))
-        whitened = inverse @ measured
-        expected = np.maximum(spectrum * aliasing.steer(inverse), 1e-12)
-        observed = np.maximum(spectrum * aliasing.steer(whitened @ inverse), 1e-6 * expected)
-        if learning and iteration % 2 == 0:
+        observed, expected, whitened = _compare(aliasing, measured, spectrum)
+        if learning and iteration % 4 == 0:  # The medians cost more than all the rest.
             trusted = _trusted_segments(whitened, aliasing.period, segments)
+            floor = median_filter(spectrum, NEIGHBOURHOOD)
+        if learning and iteration % 2 == 0:
             information = trusted / BINS_PER_LOOK * expected**2
             springs = np.minimum(
                 _learn_springs(springs, level, information),
-                _slack_at_tones(spectrum, observed, expected, trusted),
+                _slack_at_tones(floor / spectrum, observed, expected, trusted),
             )
         step = _step(ahead, observed, expected, trusted / BINS_PER_LOOK, springs)
-        previous, level = level, ahead + np.clip(step, -LARGEST_STEP, LARGEST_STEP)
-    return scale * np.exp(np.clip(level, lowest, highest))
+        previous, level = level, ahead + np.minimum(np.maximum(step, -LARGEST_STEP), LARGEST_STEP)
+
+    # What Welch would read, given this spectrum and these samples: the smoothing is undone
+    # in each bin as far as the samples determine that bin.
+    spectrum = np.exp(bounded(level))
+    observed, expected, _ = _compare(aliasing, measured, spectrum)
+    return scale * spectrum * (np.maximum(1 - expected, 0) + observed)
+
+
+def _compare(
+    aliasing: Aliasing, measured: Complexes, spectrum: Reals
+) -> tuple[Reals, Reals, Complexes]:
+    """What each bin's optimal filter observes and what it should, and the whitened matrices."""
+    inverse = np.linalg.inv(aliasing.fold(spectrum))
+    whitened = inverse @ measured
+    expected = np.maximum(spectrum * aliasing.steer(inverse), 1e-12)
+    observed = np.maximum(spectrum * aliasing.steer(whitened @ inverse), 1e-6 * expected)
+    return observed, expected, whitened
 
 
 def _condition(measured: Complexes) -> tuple[Complexes, Reals]:
@@ -84,17 +101,16 @@ def _learn_springs(springs: Reals, level: Reals, information: Reals) -> Reals:
     """Stiff where the neighbourhood is flat, soft where it ripples and across an edge."""
     shared = 2 * information[1:] * information[:-1] / (information[1:] + information[:-1])
     freedom = 2 * np.sqrt(shared / (shared + 4 * springs))
-    roughness = np.diff(level) ** 2
+    roughness = (level[1:] - level[:-1]) ** 2
     typical = (uniform_filter1d(roughness, NEIGHBOURHOOD) + 3e-5) / (
         uniform_filter1d(freedom, NEIGHBOURHOOD) + 1e-3
     )
     return (1.5 + freedom) / (1.5 * typical + roughness)
 
 
-def _slack_at_tones(spectrum: Reals, observed: Reals, expected: Reals, segments: float) -> Reals:
+def _slack_at_tones(to_floor: Reals, observed: Reals, expected: Reals, segments: float) -> Reals:
     """The most stiffness allowed: almost none around a bin that stands out of its floor."""
-    floor = median_filter(spectrum, NEIGHBOURHOOD)
-    excess = np.maximum(observed / expected / (1 - expected + expected * floor / spectrum), 1)
+    excess = np.maximum(observed / expected / (1 - expected + expected * to_floor), 1)
     evidence = maximum_filter1d(2 * segments * (excess - 1 - np.log(excess)), 3)
     doubt = np.maximum(TONE_EVIDENCE - np.maximum(evidence[1:], evidence[:-1]), 0)
     return SLACK * np.exp(2 * doubt)
@@ -105,13 +121,14 @@ def _step(level: Reals, observed: Reals, expected: Reals, looks: float, springs:
     ratio = observed / expected
     flat = np.abs(ratio - 1) < 1e-6
     curvature = looks * expected * np.where(flat, 1, (ratio - 1) / np.log(np.where(flat, 2, ratio)))
-    tension = springs * np.diff(level)
+    tension = springs * (level[1:] - level[:-1])
     force = looks * (observed - expected)
     force[:-1] += tension
     force[1:] -= tension
-    bands = np.zeros((2, len(level)))
-    bands[0] = curvature + 1e-9
-    bands[0, :-1] += springs
-    bands[0, 1:] += springs
-    bands[1, :-1] = -springs
-    return np.asarray(solveh_banded(bands, force, lower=True, check_finite=False))
+    diagonal = curvature + 1e-9
+    diagonal[:-1] += springs
+    diagonal[1:] += springs
+    *_, step, failed = dptsv(diagonal, -springs, force)
+    if failed:
+        raise np.linalg.LinAlgError("the springs are not positive definite")
+    return step

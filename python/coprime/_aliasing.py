@@ -24,7 +24,7 @@ class Aliasing:
     def fold(self, spectrum: Reals) -> Complexes:
         """A·diag(s)·Aᴴ for every f."""
         aliases = _swap_halves(spectrum).reshape(self.period, -1).T
-        return np.fft.ifft(aliases, norm="forward")[:, self._residues]
+        return np.fft.ifft(aliases, norm="forward").take(self._residues, axis=1)
 
     def steer(self, matrices: Complexes) -> Reals:
         """aᴴ·M·a for every bin, of the Hermitian part of M."""

@@ -56,6 +56,9 @@ class Estimator:
         """Full-rate samples from one term to the next."""
         return self.fft_size // 2 if self.unfolds else self.pattern.period
 
+    def terms_in(self, samples: int) -> int:
+        return max(0, (samples - self.span) // self.hop + 1)
+
     def averager(self, terms: int) -> _native.cross_spectra | _native.autocorrelator:
         if self.unfolds:
             return _native.cross_spectra(self.pattern, self.fft_size, terms, WINDOW)

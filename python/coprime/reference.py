@@ -210,9 +210,9 @@ def _most_likely(a: _Array, r: _Array, segments: int) -> _Array:
     level = previous = np.log(_ascending(capon))
     springs, trusted = np.ones(len(level) - 1), segments
 
-    for i in range(30):
+    for i in range(21):
         # 3. Compare
-        y = np.clip(level + (0.8 if i >= 6 else 0) * (level - previous), floor, ceiling)
+        y = np.clip(level + (0.85 if 4 <= i < 20 else 0) * (level - previous), floor, ceiling)
         s = np.exp(y)
         model = (a * np.fft.ifftshift(s).reshape(period, count).T[:, None]) @ a.conj().T
         b = np.linalg.solve(model, a[None])
@@ -220,17 +220,19 @@ def _most_likely(a: _Array, r: _Array, segments: int) -> _Array:
         p = np.maximum(s * _ascending((b.conj() * (r @ b)).sum(axis=1).real), 1e-6 * q)
 
         # 4. Learn
-        if i >= 6 and i % 2 == 0:
+        if i in range(4, 20, 4):
             residual = np.linalg.solve(model, r) - np.eye(size)
             misfit = np.median(np.trace(residual @ residual, axis1=1, axis2=2).real)
             trusted = segments / np.sqrt(max(1, segments * misfit / (size**2 - period / 2)))
+            median = median_filter(s, 21)
+        if i in range(4, 20, 2):
             information = 2 * trusted / 2.5 / (q[1:] ** -2 + q[:-1] ** -2)
             freedom, rough = 2 / np.sqrt(1 + 4 * springs / information), np.diff(level) ** 2
             typical = (uniform_filter1d(rough, 21) + 3e-5) / (uniform_filter1d(freedom, 21) + 1e-3)
             springs = (1.5 + freedom) / (1.5 * typical + rough)
 
             # 5. Spare tones
-            excess = np.maximum(p / q / (1 - q + q * median_filter(s, 21) / s), 1)
+            excess = np.maximum(p / q / (1 - q + q * median / s), 1)
             evidence = maximum_filter1d(2 * trusted * (excess - 1 - np.log(excess)), 4)[1:]
             springs = np.minimum(springs, 0.1 * np.exp(2 * (11 - evidence).clip(0)))
 
@@ -241,4 +243,6 @@ def _most_likely(a: _Array, r: _Array, segments: int) -> _Array:
         bands = [-left, curvature + left + right, -right]
         target = solve_banded((1, 1), bands, curvature * y + trusted / 2.5 * (p - q))
         previous, level = level, np.clip(target, y - 3, y + 3)
-    return scale * np.exp(np.clip(level, floor, ceiling))
+
+    # 7. Finish, with the last comparison
+    return scale * s * ((1 - q).clip(0) + p)

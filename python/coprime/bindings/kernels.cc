@@ -86,7 +86,6 @@ void bind_kernels(py::module& module)
     py::class_<sampler>(module, "Sampler").def(py::init<const pattern&>());
     py::class_<averager>(module, "Averager")
         .def("add_samples", &add_samples)
-        .def("terms", &averager::terms)
         .def("mean", &mean);
     py::class_<autocorrelation, averager>(module, "Autocorrelation")
         .def(py::init<const pattern&, const std::string&, const std::string&>());

@@ -5,7 +5,6 @@ import logging
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from gnuradio import blocks, gr
 
 from .._arrays import Complexes, Reals
@@ -98,15 +97,13 @@ class Analysis:
             self._on_row(row)
 
     def _report_losses(self, used: int) -> None:
-        span, hop, term = self._estimator.span, self._estimator.hop, self._estimator.term
-        runs = np.array(self._runs)
-        terms = int(((runs[runs >= span] - span) // hop + 1).sum())
+        term, terms = self._estimator.term, sum(map(self._estimator.terms_in, self._runs))
         spoiled = f"{term}s hold NaN, Inf or huge values"
         if used == 0:
             raise Failure(f"all {terms} {spoiled}; check that --format is right")
         if used < terms:
             _log.warning("%d of %d %s and are left out", terms - used, terms, spoiled)
-        if short := int(runs[runs < span].sum()):
+        if short := sum(run for run in self._runs if run < self._estimator.span):
             _log.warning(
                 "%d samples are left out: their captures are shorter than a %s", short, term
             )

@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs a flowgraph in a process of its own and measures it."""
+
+import multiprocessing
+import os
+import platform
+import re
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from gnuradio import gr
+
+Result = TypeVar("Result")
+
+
+class Run(NamedTuple):
+    rate: float  # millions of input samples a second
+    cpu: float  # nanoseconds an input sample, all threads together
+    memory: float  # peak resident MB
+
+
+def noise(count: int, seed: int = 0) -> np.ndarray:
+    """Of power 1."""
+    parts = np.random.default_rng(seed).standard_normal(2 * count, np.float32)
+    return parts.view(np.complex64) * np.float32(0.5**0.5)
+
+
+def memory(field: str = "VmHWM") -> float:
+    """In MB: the peak, or with VmRSS the present."""
+    found = re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())
+    assert found
+    return int(found[1]) * 1024 / 1e6
+
+
+def isolated(function: Callable[..., Result], *arguments: Any) -> Result:
+    """So that the peak memory is this call's."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def steady_state(chain: Sequence[gr.basic_block], seconds: float) -> Run:
+    """Counts what an endless source delivers: a Head block would add a full-rate hop."""
+    graph = gr.top_block()
+    graph.connect(*chain)
+    graph.start()
+    time.sleep(seconds / 2)
+    marks = []
+    for pause in (0, seconds):
+        time.sleep(pause)
+        marks.append((chain[0].nitems_written(0), time.perf_counter(), time.process_time()))
+    graph.stop()
+    graph.wait()
+    samples, wall, cpu = np.subtract(marks[1], marks[0])
+    return Run(samples / wall / 1e6, cpu / samples * 1e9, memory())
+
+
+def machine() -> str:
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    name = model[1] if model else platform.machine()
+    return f"{name}, {len(os.sched_getaffinity(0))} cores, GNU Radio {gr.version()}"
+
+
+def print_table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    """In Markdown."""
+    print()
+    for row in (headings, ["---"] * len(headings), *rows):
+        print("|", " | ".join(map(str, row)), "|", flush=True)
