@@ -43,7 +43,7 @@ def adaptive(aliasing: Aliasing, measured: Complexes, segments: int) -> Reals:
         ahead = bounded(level + MOMENTUM * (level - previous) if learning else level)
         spectrum = np.exp(ahead)
         observed, expected, whitened = _compare(aliasing, measured, spectrum)
-        if learning and iteration % 4 == 0:  # The medians cost more than all the rest.
+        if learning and iteration % 6 == 0:  # Medians are dear, and these change slowly.
             trusted = _trusted_segments(whitened, aliasing.period, segments)
             floor = median_filter(spectrum, NEIGHBOURHOOD)
         if learning and iteration % 2 == 0:
@@ -75,11 +75,15 @@ def _compare(
 
 def _condition(measured: Complexes) -> tuple[Complexes, Reals]:
     """Make every matrix positive definite, and give its mean diagonal."""
-    values, vectors = np.linalg.eigh(measured)
-    values = np.maximum(values, 0)
-    power = values.mean(axis=1) + 1e-12
-    values += LOADING * power[:, None]
-    return (vectors * values[:, None, :]) @ vectors.conj().transpose(0, 2, 1), power
+    size = measured.shape[1]
+    power = np.maximum(np.einsum("fkk->f", measured).real / size, 0) + 1e-12
+    loading = LOADING * power[:, None, None] * np.eye(size)
+    try:
+        np.linalg.cholesky(measured + loading / 2)
+    except np.linalg.LinAlgError:  # Rounding has eaten the loading.
+        values, vectors = np.linalg.eigh(measured)
+        measured = (vectors * values.clip(0)[:, None, :]) @ vectors.conj().transpose(0, 2, 1)
+    return measured + loading, power
 
 
 def _capon(aliasing: Aliasing, measured: Complexes, segments: int) -> Reals:

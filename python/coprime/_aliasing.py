@@ -2,6 +2,7 @@
 """How P bins of the spectrum fold into one cross-spectral matrix, R[f] = A·diag(s)·Aᴴ."""
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
 from ._arrays import Complexes, Reals
 from ._native import pattern
@@ -17,9 +18,9 @@ class Aliasing:
         self.period = pattern.period
         positions = np.array(pattern.positions)
         self._residues = (positions[:, None] - positions) % self.period
-        self._by_residue = np.argsort(self._residues, axis=None, kind="stable")
-        self._pairs = np.bincount(self._residues.ravel())
-        self._starts = np.cumsum(self._pairs) - self._pairs
+        self._pairs = np.bincount(self._residues.ravel())[:, None]
+        entries = np.arange(self._residues.size)
+        self._summer = csr_matrix((np.ones(len(entries)), (self._residues.ravel(), entries)))
 
     def fold(self, spectrum: Reals) -> Complexes:
         """A·diag(s)·Aᴴ for every f."""
@@ -49,12 +50,13 @@ class Aliasing:
         return sum(padded[i : i + count] for i in range(2 * reach + 1)) / np.float64(2 * reach + 1)
 
     def _residue_sums(self, matrices: Complexes) -> Complexes:
-        entries = matrices.reshape(len(matrices), -1)[:, self._by_residue]
-        return np.add.reduceat(entries, self._starts, axis=1)
+        """P by F."""
+        entries = np.ascontiguousarray(matrices.reshape(len(matrices), -1).T)
+        return (self._summer @ entries.view(float)).view(complex)
 
     @staticmethod
     def _spectrum(residue_sums: Complexes) -> Reals:
-        return _swap_halves(np.fft.fft(residue_sums).real.T.ravel())
+        return _swap_halves(np.fft.fft(residue_sums, axis=0).real.ravel())
 
 
 def _swap_halves(values: Reals) -> Reals:

@@ -4,7 +4,6 @@
 import numpy as np
 
 from . import _native
-from ._aliasing import Aliasing
 from ._arrays import Complexes, Reals
 from ._blas import single_threaded_blas
 from ._checks import check_choice
@@ -15,13 +14,12 @@ class Unfolding:
         check_choice("method", method, ("adaptive", "linear"))
         count = _native.checked_segment_snapshots(pattern, fft_size)
         self.shape = (count, pattern.size, pattern.size)
-        self._aliasing = Aliasing(pattern)
-        self._adaptive = None
-        if method == "adaptive":
-            # SciPy is slow to import, and GNU Radio Companion imports this module at every edit.
-            from ._adaptive import adaptive
+        # SciPy is slow to import, and GNU Radio Companion imports this module at every edit.
+        from ._adaptive import adaptive
+        from ._aliasing import Aliasing
 
-            self._adaptive = adaptive
+        self._aliasing = Aliasing(pattern)
+        self._adaptive = adaptive if method == "adaptive" else None
 
     def solve(self, matrices: Complexes, segments: int) -> Reals:
         measured = matrices.astype(np.complex128).reshape(self.shape)

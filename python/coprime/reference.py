@@ -196,8 +196,10 @@ def _most_likely(a: _Array, r: _Array, segments: int) -> _Array:
 
     # 1. Load
     values, vectors = np.linalg.eigh(r / scale)
-    power = values.clip(0).mean(axis=1, keepdims=True) + 1e-12
-    r = np.einsum("fak,fk,fbk->fab", vectors, values.clip(0) + 1e-6 * power, vectors.conj())
+    power = values.mean(axis=1, keepdims=True).clip(0) + 1e-12
+    if (values < -0.5e-6 * power).any():
+        values = values.clip(0)
+    r = np.einsum("fak,fk,fbk->fab", vectors, values + 1e-6 * power, vectors.conj())
     ceiling = np.log(_ascending(10 * power * np.ones(period)))
     floor = ceiling + np.log(1e-7 / (2 * period))
 
@@ -220,7 +222,7 @@ def _most_likely(a: _Array, r: _Array, segments: int) -> _Array:
         p = np.maximum(s * _ascending((b.conj() * (r @ b)).sum(axis=1).real), 1e-6 * q)
 
         # 4. Learn
-        if i in range(4, 20, 4):
+        if i in range(4, 20, 6):
             residual = np.linalg.solve(model, r) - np.eye(size)
             misfit = np.median(np.trace(residual @ residual, axis1=1, axis2=2).real)
             trusted = segments / np.sqrt(max(1, segments * misfit / (size**2 - period / 2)))
