@@ -4,7 +4,7 @@
 import importlib
 from types import ModuleType
 
-from ._build import VERSION as __version__  # noqa: N811
+from ._build import VERSION as __version__
 
 try:
     from ._native import (
@@ -25,6 +25,7 @@ except ImportError as error:
         "Rebuild it with the distribution's g++ and pybind11-dev, not pybind11 from PyPI or conda."
     ) from error
 
+from ._home import spare_an_unusable_home as _spare_an_unusable_home
 from ._psd import psd
 from ._spectrum import spectrum_c, spectrum_f, spectrum_sc16
 from ._unfolder import unfolder
@@ -45,6 +46,8 @@ __all__ = [
     "spectrum_sc16",
     "unfolder",
 ]
+
+_spare_an_unusable_home()
 
 
 def __getattr__(name: str) -> ModuleType:
