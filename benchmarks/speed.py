@@ -79,7 +79,9 @@ def flowgraphs(pairs: list[tuple[int, int]], repeats: int, seconds: float, noise
     def trial(case: Case) -> Run:
         return isolated(run_case, case, noise_file, seconds / 2)
 
-    def tuned(name: str, pair: tuple[int, int], buffers: tuple[int, ...], cpu: bool = False) -> Case:
+    def tuned(
+        name: str, pair: tuple[int, int], buffers: tuple[int, ...], cpu: bool = False
+    ) -> Case:
         sizes = (1024, 1344) if name == "Welch" else (0,)
         choices = [Case(name, pair, *choice) for choice in itertools.product(sizes, buffers)]
         return min(choices, key=lambda case: trial(case).cpu if cpu else -trial(case).rate)

@@ -84,9 +84,7 @@ sum_outer_products(const dense<complex64>& vectors, const std::string& instructi
 void bind_kernels(py::module& module)
 {
     py::class_<sampler>(module, "Sampler").def(py::init<const pattern&>());
-    py::class_<averager>(module, "Averager")
-        .def("add_samples", &add_samples)
-        .def("mean", &mean);
+    py::class_<averager>(module, "Averager").def("add_samples", &add_samples).def("mean", &mean);
     py::class_<autocorrelation, averager>(module, "Autocorrelation")
         .def(py::init<const pattern&, const std::string&, const std::string&>());
     py::class_<cross_spectrum, averager>(module, "CrossSpectrum")

@@ -45,8 +45,8 @@ class Analysis:
     def __enter__(self) -> "Analysis":
         try:
             self._graph.start()
-        except RuntimeError as error:  # a buffer could not be mapped
-            raise MemoryError from error
+        except RuntimeError as error:
+            raise Failure(f"GNU Radio cannot make its buffers: {error}") from error
         return self
 
     def __exit__(self, *error: object) -> None:

@@ -12,7 +12,6 @@ from gnuradio import blocks, gr
 from .._arrays import Reals
 from .._estimator import Estimator
 from ._band import Row
-from ._parser import in_command_terms
 
 ENDLESS = 1 << 40  # terms
 
@@ -22,10 +21,7 @@ class Average:
 
     def __init__(self, estimator: Estimator, terms: int) -> None:
         self._estimator = estimator
-        try:
-            self.block = estimator.averager(terms)
-        except ValueError as error:
-            raise in_command_terms(error) from error
+        self.block = estimator.averager(terms)
 
     def finish(self) -> tuple[Reals, int] | None:
         """The spectrum of the terms that made no output, and their number."""

@@ -37,13 +37,14 @@ def chosen_estimator(options: Namespace) -> Estimator:
         chosen = pattern(options.m, options.n)
         rounds_up = options.bins is not None and options.method != "correlogram"
         bins = chosen.fft_size(options.bins) if rounds_up else options.bins
-        return Estimator.choose(chosen, options.method, bins)
+        estimator = Estimator.choose(chosen, options.method, bins)
+        # The blocks have limits of their own, which should be met before any work is done.
+        estimator.solver(1)
+        estimator.averager(1)
     except ValueError as error:
-        raise in_command_terms(error) from error
-
-
-def in_command_terms(error: ValueError) -> UsageError:
-    return UsageError(str(error).replace("fft_size", "--bins"))
+        message = str(error).replace("an fft_size", "--bins").replace("fft_size", "--bins")
+        raise UsageError(message) from error
+    return estimator
 
 
 def _demo(parser: ArgumentParser) -> None:

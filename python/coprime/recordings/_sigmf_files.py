@@ -11,6 +11,7 @@ from ._model import RecordingError
 META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
 COMPRESSED = (".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
 LARGEST_METADATA = 64 << 20
+_LONGEST_NAME = 255
 _MOST_MEMBERS = 10_000
 _LARGEST_TAR_HEADER = 1 << 20
 
@@ -81,9 +82,10 @@ def _inside(folder: Path, dataset: str) -> Path:
 
 def _plain_name(dataset: str) -> str:
     name = dataset.removeprefix("./")
-    if name in ("", ".", "..") or set(name) & set("/\\") or not name.isprintable():
+    is_name = name.isprintable() and len(name.encode()) <= _LONGEST_NAME
+    if not is_name or name in ("", ".", "..") or set(name) & set("/\\"):
         raise RecordingError(
-            f"core:dataset is {dataset!r}; use the plain name of a file in the recording's folder"
+            f"core:dataset is {dataset[:80]!r}; use the plain name of a file in the recording's folder"
         )
     return name
 
