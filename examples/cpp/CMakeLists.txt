@@ -1,0 +1,8 @@
+cmake_minimum_required(VERSION 3.18)
+project(find_tone LANGUAGES CXX C)
+
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks)
+find_package(gnuradio-coprime REQUIRED)
+
+add_executable(find_tone find_tone.cc)
+target_link_libraries(find_tone PRIVATE gnuradio::gnuradio-coprime gnuradio::gnuradio-blocks)
