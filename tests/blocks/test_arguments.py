@@ -1,0 +1,95 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A bad argument raises ValueError at once, naming the value and what would work."""
+
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from gnuradio import coprime
+from support.signals import PATTERN, RULER
+
+NAMES = {**vars(coprime), "p": PATTERN, "ruler": RULER, "np": np}
+
+MISTAKES = {
+    "pattern(4, 6)": "4 and n = 6 share the factor 2.*(4, 7)",
+    "pattern(1, 7)": "m is 1.*from 2",
+    "pattern(3, -7)": "n is -7.*from 2",
+    "pattern.from_positions(0, [0])": "period is 0.*from 1",
+    "pattern.from_positions(5, [])": "positions is 0.*from 1",
+    "pattern.from_positions(5, [0, 5])": "is 5.*0 to 4",
+    "pattern.from_positions(5, [1, 1])": "1 is given twice",
+    "p.fft_size(0)": "is 0.*from 1",
+    "p.num_lags('all')": "'all'.*full, continuous, prototype",
+    "autocorrelator(ruler, 'prototype')": "custom.*full or continuous",
+    "autocorrelator(p, normalization='none')": "'none'.*biased, unbiased",
+    "autocorrelator(p, snapshots=0)": "snapshots is 0.*from 1",
+    "autocorrelator(p).set_snapshots(-1)": "snapshots is -1",
+    "correlogram(p, fft_size=0)": "fft_size is 0.*from 1",
+    "correlogram(p, averages=-3)": "averages is -3",
+    "correlogram(p, window='kaiser')": "'kaiser'.*parzen",
+    "correlogram(p, alpha=0)": "alpha is 0.*at most 1",
+    "correlogram(p).set_alpha(float('nan'))": "alpha is nan",
+    "cross_spectra(p, 1024, 1)": "1024.*84.*use 1092",
+    "cross_spectra(p, 84, 0)": "averages is 0",
+    "cross_spectra(p, 84, 1, 'kaiser')": "'kaiser'.*blackmanharris",
+    "cross_spectra(pattern.from_positions(8, [0, 1, 2]), 16, 1)": "differ by 3.*correlogram",
+    "unfolder(pattern.from_positions(8, [0, 1, 2]), 16, 1)": "differ by 3",
+    "unfolder(p, 1000, 1)": "1000.*use 1008",
+    "unfolder(p, 84, 1, 'correlogram')": "'correlogram'.*adaptive, linear",
+    "unfolder(p, 84, 1).set_averages(0)": "averages is 0",
+    "spectrum_c(p, 1024)": "1024.*use 1092",
+    "spectrum_f(p, method='music')": "'music'.*adaptive",
+    "spectrum_sc16(p, averages=0, method='correlogram')": "averages is 0",
+    "combiner(ruler)": "custom",
+    "combiner(pattern(3, 7, False), gated=True)": "gated.*extended",
+    "psd(np.ones(1000))": "1000 samples.*at least 1344.*fft_size 924",
+    "psd(np.ones(41), method='correlogram')": "41 samples.*at least 42",
+    "psd(np.ones(2000), fft_size=1000)": "1000.*use 1008",
+    "psd(np.ones((2000, 2)))": "(2000, 2).*1-D",
+    "psd(np.ones(2000), fs=0)": "fs is 0",
+    "psd(np.full(2000, np.nan))": "all 1 segments hold NaN",
+}
+
+TOO_LARGE = [
+    "pattern(10**9, 10**9 + 1)",
+    "pattern(1000, 1001)",
+    "pattern.from_positions(10**12, [0, 1])",
+    "pattern.from_positions(10**5, range(5000))",
+    "correlogram(pattern(), fft_size=2**31)",
+    "correlogram(pattern(), fft_size=2**22 - 1)",
+    "cross_spectra(pattern(), 84 * 10**7, 1)",
+    "cross_spectra(pattern(500, 999), 1998000, 1)",
+    "unfolder(pattern(), 84 * 10**7, 1)",
+    "spectrum_c(pattern(), 84 * 10**5)",
+    "spectrum_c(pattern(), averages=2**50)",
+    "psd([0] * 100, fft_size=84 * 10**9)",
+]
+
+
+@pytest.mark.parametrize(("call", "message"), MISTAKES.items(), ids=list(MISTAKES))
+def test_mistake(call, message):
+    with pytest.raises(ValueError, match=".*".join(map(re.escape, message.split(".*")))):
+        eval(call, NAMES)
+
+
+@pytest.mark.unsanitized
+def test_limits_are_refused_before_anything_large_is_allocated():
+    script = f"""
+import resource
+from gnuradio.coprime import *
+spectrum_c(pattern())
+size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (size + (64 << 20),) * 2)
+for call in {TOO_LARGE}:
+    try:
+        eval(call)
+    except ValueError as error:
+        print(error)
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, timeout=60
+    )
+    assert done.returncode == 0, done.stderr
+    assert [" use " in line for line in done.stdout.splitlines()] == [True] * len(TOO_LARGE)

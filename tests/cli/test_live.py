@@ -1,0 +1,170 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Through the real gr-osmosdr source, against an rtl_tcp server on loopback."""
+
+import contextlib
+import importlib.util
+import os
+import resource
+import signal
+import socket
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import rtl_tcp
+from support.command import COMMAND, gr_coprime, parse_csv, parse_rtl_power
+from support.files import encode
+from support.flowgraphs import wait_until
+from support.signals import db, noise, tone
+
+pytestmark = pytest.mark.skipif(not importlib.util.find_spec("osmosdr"), reason="needs gr-osmosdr")
+
+RATE = 250_000
+RECORDING = encode(tone(1 << 18, -0.25, 0.5) + 0.02 * noise(1 << 18) + 0.1, "cu8")
+
+
+@pytest.fixture
+def log(tmp_path):
+    return tmp_path / "log.csv"
+
+
+def arguments(device, log, *more):
+    return [
+        "live",
+        "--device",
+        device,
+        "--freq",
+        "100M",
+        "--rate",
+        "250k",
+        "--rtl-power",
+        log,
+        *more,
+    ]
+
+
+def whole_rows(log):
+    rows = parse_rtl_power(log.read_text())
+    assert {(*row[1:3], row[5].argmax()) for row in rows} == {(99_875_000, 100_125_000, 336)}
+    return rows
+
+
+@contextlib.contextmanager
+def logging_for_ever(log):
+    with rtl_tcp.Server(RECORDING, RATE) as server:
+        command = [*COMMAND, *arguments(server.device, log)]
+        process = subprocess.Popen(
+            command, stderr=subprocess.PIPE, text=True, start_new_session=True
+        )
+        try:
+            wait_until(lambda: log.exists() and log.read_text().endswith("\n"))
+            yield process
+        finally:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+def receiver_of(process):
+    listing = {}
+    for status in Path("/proc").glob("[0-9]*/stat"):
+        with contextlib.suppress(OSError):
+            listing[int(status.read_text().rpartition(")")[2].split()[1])] = int(status.parent.name)
+    return listing[process.pid]
+
+
+def test_logs_what_the_radio_hears_and_appends(log):
+    flags = ("--duration", 2.5, "--gain", 20.7, "--ppm", -12, "--antenna", "RX", "--csv", "-")
+    for runs, more in enumerate([("--plot", log.with_suffix(".png")), ("--remove-dc",)], 1):
+        with rtl_tcp.Server(RECORDING, 4 * RATE) as server:
+            done = gr_coprime(*arguments(server.device, log, *flags, *more))
+        hertz, density = parse_csv(done.stdout)
+        rows = whole_rows(log)
+        assert len(rows) == 3 * runs
+        assert len({row[0] for row in rows[-3:]}) == 3
+        assert sum(row[4] for row in rows[-3:]) == pytest.approx(2.5 * RATE, abs=1344)
+        assert hertz[density.argmax()] == 100e6 - RATE / 4
+        assert db(density[330:343].sum() * RATE / 1344) == pytest.approx(db(0.25), abs=0.1)
+        assert (density[672] > 10 * np.median(density)) == (runs == 1)
+        assert "3 spectra, 0 dropped; peak" in done.stderr
+    expected = {rtl_tcp.FREQUENCY: 100e6, rtl_tcp.RATE: RATE, rtl_tcp.GAIN: 207, rtl_tcp.PPM: -12}
+    assert server.settings.items() >= {**expected, rtl_tcp.GAIN_MODE: 1}.items()
+    assert log.with_suffix(".png").exists()
+
+
+@pytest.mark.parametrize(
+    ("send", "number"), [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM)]
+)
+def test_a_signal_ends_it_cleanly(log, send, number):
+    with logging_for_ever(log) as process:
+        send(process.pid, number)
+        said = process.communicate(timeout=30)[1]
+        assert process.returncode == 0, said
+    assert "Traceback" not in said
+    assert f"{len(whole_rows(log))} spectra" in said
+
+
+def test_a_crashed_driver(log):
+    with logging_for_ever(log) as process:
+        os.kill(receiver_of(process), signal.SIGKILL)
+        assert "crashed (status -9)" in process.communicate(timeout=30)[1]
+        assert process.returncode == 1
+    assert whole_rows(log)
+
+
+def test_the_radio_is_released_when_the_command_is_killed(log):
+    with logging_for_ever(log) as process:
+        process.kill()
+        # The receiver holds the other end of this pipe for as long as it lives.
+        assert "100 MHz" in process.communicate(timeout=30)[1]
+
+
+@pytest.mark.parametrize("hang_up", [False, True])
+def test_a_source_that_falls_silent(log, hang_up):
+    with rtl_tcp.Server(RECORDING, 4 * RATE, 3 * RATE, hang_up) as server:
+        done = gr_coprime(*arguments(server.device, log), status=1)
+    assert "check its connection" in done.stderr
+    assert len(whole_rows(log)) >= 2
+
+
+def test_no_server(log):
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        device = f"rtl_tcp=127.0.0.1:{unused.getsockname()[1]}"
+        assert device in gr_coprime(*arguments(device, log), status=1).stderr.splitlines()[-1]
+    assert not log.exists()
+
+
+@pytest.mark.parametrize(
+    "device", ["rtl=no-such-serial", "driver=no-such-driver", "uhd,type=b200,serial=no-such-serial"]
+)
+def test_no_device(log, device):
+    assert f"cannot open {device!r}" in gr_coprime(*arguments(device, log), status=1).stderr
+
+
+def test_a_disk_that_fills_leaves_whole_rows(log):
+    def small_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1 << 26, 1 << 26))
+
+    with log.open("wb") as file:  # sparse, with room for two rows and a half
+        file.seek((1 << 26) - 28_000)
+        file.write(b"\n")
+    with rtl_tcp.Server(RECORDING, 8 * RATE) as server:
+        done = gr_coprime(*arguments(server.device, log), status=1, preexec_fn=small_disk)
+    assert "cannot write" in done.stderr
+    assert len(parse_rtl_power(log.read_bytes().lstrip(b"\0\n").decode())) == 2
+
+
+@pytest.mark.parametrize(
+    ("more", "status", "message"),
+    [
+        (("--antenna", "TX"), 2, "this radio has: RX"),
+        (("--duration", 0.001), 1, "longer --duration"),
+        (("--duration", 0.000001), 1, "longer --duration"),
+        (("--device", "rlt=0"), 2, "names no driver"),
+        (("--ppm", 1e6), 2, "-1000 to 1000"),
+    ],
+)
+def test_mistakes(log, more, status, message):
+    with rtl_tcp.Server(RECORDING, RATE) as server:
+        assert message in gr_coprime(*arguments(server.device, log, *more), status=status).stderr

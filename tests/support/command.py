@@ -1,0 +1,47 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs gr_coprime as a user would."""
+
+import io
+import subprocess
+import sys
+
+import numpy as np
+
+COMMAND = [sys.executable, "-m", "gnuradio.coprime"]
+
+
+def gr_coprime(*arguments, status=0, **options):
+    options = {"stdin": subprocess.DEVNULL, **options} if "input" not in options else options
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
+    done = subprocess.run([*COMMAND, *map(str, arguments)], timeout=120, check=False, **options)
+    done.stdout, done.stderr = (done.stdout or b"").decode(), (done.stderr or b"").decode()
+    assert "Traceback" not in done.stderr
+    assert "COPRIME_TRACEBACK" not in done.stderr
+    assert done.returncode == status, done.stderr
+    return done
+
+
+def parse_csv(text):
+    """Frequencies, and the density in linear units."""
+    assert text.startswith("frequency_hz,psd_db\n")
+    hertz, levels = np.loadtxt(io.StringIO(text), delimiter=",", skiprows=1, unpack=True)
+    assert np.all(np.diff(hertz) > 0)
+    return hertz, 10 ** (levels / 10)
+
+
+def spectrum_of(*arguments, **options):
+    """Frequencies, density, and what the command said."""
+    done = gr_coprime("spectrum", *arguments, "--csv", "-", **options)
+    return *parse_csv(done.stdout), done.stderr
+
+
+def parse_rtl_power(text):
+    """As heatmap.py does: (time, low, high, step, samples, levels) for each row."""
+    assert text.endswith("\n")
+    rows = []
+    for line in text.splitlines():
+        date, time, low, high, step, samples, *levels = line.split(", ")
+        assert len(levels) == round((int(high) - int(low)) / float(step))
+        assert np.isfinite(levels := np.array(levels, float)).all()
+        rows.append((f"{date} {time}", int(low), int(high), float(step), int(samples), levels))
+    return rows

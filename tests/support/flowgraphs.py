@@ -1,0 +1,137 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs blocks in real flowgraphs, with a time limit."""
+
+import contextlib
+import queue
+import threading
+import time
+from typing import NamedTuple
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr
+
+LIMIT = 60  # seconds
+
+
+class Output(NamedTuple):
+    items: np.ndarray
+    tags: list
+
+    def values(self, key):
+        """{offset: value} of one key; an rx_time becomes seconds."""
+        found = [(offset, value) for offset, name, value in self.tags if name == key]
+        assert len(dict(found)) == len(found), f"two {key} tags on one item"
+        return {offset: sum(value) if key == "rx_time" else value for offset, value in found}
+
+
+def radio_tags(offset, seconds, rate=1e6, frequency=100e6):
+    """What gr-uhd and gr-soapy put on the first sample after a start, an overflow or a setter."""
+    tags = {"rx_time": rx_time(seconds), "rx_rate": rate, "rx_freq": frequency}
+    return [(offset, key, value) for key, value in tags.items() if value is not None]
+
+
+def rx_time(seconds, fraction=0.0):
+    return pmt.make_tuple(pmt.from_uint64(int(seconds)), pmt.from_double(seconds % 1 + fraction))
+
+
+def as_pmt(value):
+    return value if isinstance(value, pmt.pmt_base) else pmt.to_pmt(value)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + LIMIT
+    while not condition():
+        assert time.monotonic() < deadline, "the flowgraph is stuck"
+        time.sleep(0.0001)
+
+
+def source_of(data, tags=()):
+    """A row of 2-D data is one item."""
+    data = np.asarray(data)
+    kind = {"c": blocks.vector_source_c, "f": blocks.vector_source_f, "i": blocks.vector_source_s}
+    made = [gr.python_to_tag((int(at), pmt.intern(k), as_pmt(v), pmt.PMT_F)) for at, k, v in tags]
+    length = data.shape[1] if data.ndim == 2 else 1
+    return kind[data.dtype.kind](data.ravel().tolist(), False, length, made)
+
+
+class Tap(gr.sync_block):
+    """A source that delivers what the test gives it, in those very pieces."""
+
+    def __init__(self, example):
+        item = (example.dtype, example.shape[1:]) if example.ndim == 2 else example.dtype
+        super().__init__("tap", None, [item])
+        self._pieces, self._rest, self.given = queue.Queue(), example[:0], 0
+
+    def give(self, data, tags=()):
+        """Tag offsets count from the start of the stream."""
+        self._pieces.put((data, tags))
+        self.given += len(data)
+
+    def close(self):
+        self._pieces.put(None)
+
+    def work(self, input_items, output_items):
+        while not len(self._rest):
+            if (piece := self._pieces.get()) is None:
+                return int(gr.WORK_DONE)
+            self._rest, tags = piece
+            for offset, key, value in tags:
+                self.add_item_tag(0, int(offset), pmt.intern(key), as_pmt(value))
+        count = min(len(self._rest), len(output_items[0]))
+        output_items[0][:count], self._rest = self._rest[:count], self._rest[count:]
+        return count
+
+
+class Sink:
+    def __init__(self, upstream):
+        size = upstream.output_signature().sizeof_stream_item(0)
+        is_real = any(name in upstream.name() for name in ("correlogram", "unfolder", "spectrum"))
+        self._length = size // (4 if is_real else 8)
+        self.block = (blocks.vector_sink_f if is_real else blocks.vector_sink_c)(self._length, 1)
+
+    def output(self):
+        tags = [(t.offset, str(t.key), pmt.to_python(t.value)) for t in self.block.tags()]
+        return Output(np.reshape(self.block.data(), (-1, self._length)), tags)
+
+
+def finish(graph):
+    waiter = threading.Thread(target=graph.wait, daemon=True)
+    waiter.start()
+    waiter.join(LIMIT)
+    if waiter.is_alive():
+        graph.stop()
+        raise AssertionError("the flowgraph did not end")
+
+
+@contextlib.contextmanager
+def running(example, *chain, most_items=10_000_000, messages=()):
+    """Yields the Tap and the Sink around a chain."""
+    graph, tap, sink = gr.top_block(), Tap(example), Sink(chain[-1])
+    graph.connect(tap, *chain, sink.block)
+    for connection in messages:
+        graph.msg_connect(*connection)
+    graph.start(most_items)
+    try:
+        yield tap, sink
+    finally:
+        tap.close()
+        for sender, *_ in messages:  # A block with only message ports never ends by itself.
+            done = pmt.cons(pmt.intern("done"), pmt.from_long(1))
+            sender.to_basic_block()._post(pmt.intern("system"), done)
+        finish(graph)
+
+
+def run(data, *chain, tags=(), chunk=None):
+    """With `chunk`, the first block never sees more items at once, nor does any put out more."""
+    if chunk is None:
+        graph, sink = gr.top_block(), Sink(chain[-1])
+        graph.connect(source_of(data, tags), *chain, sink.block)
+        graph.start()
+        finish(graph)
+        return sink.output()
+    with running(data, *chain, most_items=chunk) as (tap, sink):
+        for start in range(0, len(data), chunk):
+            tap.give(data[start : start + chunk], [t for t in tags if 0 <= t[0] - start < chunk])
+            wait_until(lambda: chain[0].nitems_read(0) == tap.given)
+    return sink.output()
