@@ -44,7 +44,7 @@ public:
             d_aligner.start_over();
             d_tags_heard = {0, 0};
         }
-        return gr::block::start();
+        return resettable::start();
     }
 
     void forecast(int /*noutput_items*/, gr_vector_int& ninput_items_required) override

@@ -25,6 +25,16 @@ public:
         return d_dropped;
     }
 
+    bool start() override
+    {
+        // GNU Radio notes the size it allocated as a maximum, and a block with any maximum gets
+        // only the default size at the next start. A user's own, smaller maximum stays.
+        if (max_output_buffer(0) >= min_output_buffer(0)) {
+            set_max_output_buffer(0, -1);
+        }
+        return true;
+    }
+
 protected:
     resettable()
     {

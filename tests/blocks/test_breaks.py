@@ -248,3 +248,13 @@ def test_a_second_run_starts_afresh(chain):
         graph.start()
         finish(graph)
     assert_close(sink.output().items, np.vstack([chain.expect(x)[0]] * 2))
+
+
+def test_a_restart_keeps_the_large_buffer_and_logs_nothing(capfd):
+    graph, sampler = gr.top_block(), coprime.sampler_c(PATTERN)
+    chain = coprime.cross_spectra(PATTERN, 84, 1), coprime.unfolder(PATTERN, 84, 1, "linear")
+    graph.connect(source_of(noise(900)), sampler, *chain, blocks.null_sink(4 * 84))
+    for _ in range(3):
+        graph.start()
+        finish(graph)
+    assert capfd.readouterr() == ("", "")
