@@ -19,7 +19,7 @@ MOST_SAMPLES = 1 << 25  # of one recording, which is held in memory
 
 
 def scene(seed: int, samples: int, occupancy: float) -> np.ndarray:
-    """Four bands 10 to 50 dB over the noise that fill `occupancy` of the spectrum, and two tones."""
+    """Two tones, and four bands 10 to 50 dB over the noise that fill `occupancy` of the bins."""
     random = np.random.default_rng(seed)
     widths = random.dirichlet(np.full(4, 3)) * occupancy
     gaps = random.dirichlet(np.full(4, 3)) * (1 - occupancy)

@@ -15,16 +15,13 @@ long buffer_items(size_t item_bytes, size_t at_least_bytes)
     // GNU Radio never goes below 64 KiB, nor below 4 items.
     const size_t wanted = std::max<size_t>(std::max<size_t>(at_least_bytes, 65536) / item_bytes, 4);
     const auto page = static_cast<size_t>(sysconf(_SC_PAGESIZE));
-    const size_t step = page / std::gcd(item_bytes, page);
+    const size_t step = std::lcm(item_bytes, page) / item_bytes;
     const size_t items = (wanted + step - 1) / step * step;
     if (items * item_bytes > largest_buffer) {
         kernel::refuse("output vectors of ", item_bytes, " bytes need a buffer of ",
                        items * item_bytes >> 20,
-                       " MiB to fill whole memory pages, and the limit "
-                       "is ",
-                       largest_buffer >> 20,
-                       " MiB; use a smaller fft_size or pattern, or "
-                       "an fft_size that is a multiple of 1024");
+                       " MiB to fill whole memory pages, and the limit is ", largest_buffer >> 20,
+                       " MiB; use a smaller fft_size or pattern, or a multiple of 1024");
     }
     return static_cast<long>(items);
 }

@@ -74,7 +74,7 @@ void accumulate(const float* vectors,
         const size_t columns = HWY_MIN(row + tile_rows, length);
         for (size_t column = 0; column < columns; column += hn::Lanes(floats())) {
             double* corner = sums + row * row_stride + column;
-            if (columns - column > tile_rows) {
+            if (columns - column > tile_rows) { // NOLINT(bugprone-branch-clone): on narrow vectors
                 accumulate_tile(floats(), vectors + row, vectors + column, count, stride, corner,
                                 row_stride);
             } else { // On the diagonal, half of a wide vector would be wasted.

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """How P bins of the spectrum fold into one cross-spectral matrix, R[f] = A·diag(s)·Aᴴ."""
 
+import functools
+
 import numpy as np
 from scipy.sparse import csr_matrix
 
@@ -47,7 +49,8 @@ class Aliasing:
         padded = np.concatenate(
             [matrices[count - reach :] / turn, matrices, matrices[:reach] * turn]
         )
-        return sum(padded[i : i + count] for i in range(2 * reach + 1)) / np.float64(2 * reach + 1)
+        shifted = [padded[i : i + count] for i in range(2 * reach + 1)]
+        return functools.reduce(np.add, shifted) / len(shifted)
 
     def _residue_sums(self, matrices: Complexes) -> Complexes:
         """P by F."""

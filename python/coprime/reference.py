@@ -100,7 +100,7 @@ def correlogram(
     r = np.asarray(r, complex)
     lags = np.arange(1 - r.shape[1], r.shape[1])
     two_sided = np.hstack([r[:, :0:-1].conj(), r]) * get_window(window, len(lags), fftbins=False)
-    omega = 2 * np.pi * np.fft.fftshift(np.fft.fftfreq(fft_size))
+    omega = 2 * np.pi * np.fft.fftshift(np.fft.fftfreq(fft_size, 1.0))
     y = _groups((two_sided @ np.exp(-1j * np.outer(lags, omega))).real, averages).mean(axis=1)
     for i in range(1, len(y)):
         y[i] = alpha * y[i] + (1 - alpha) * y[i - 1]

@@ -12,7 +12,17 @@ from support.flowgraphs import finish, run, running, source_of, wait_until
 from support.signals import PATTERN, PATTERNS, assert_close, band, db, noise, scene, tone, welch
 
 METHODS = ["adaptive", "linear", "correlogram"]
-WINDOWS = ["blackmanharris", "blackman", "nuttall", "flattop", "hann", "hamming", "bartlett", "parzen", "rectangular"]
+WINDOWS = [
+    "blackmanharris",
+    "blackman",
+    "nuttall",
+    "flattop",
+    "hann",
+    "hamming",
+    "bartlett",
+    "parzen",
+    "rectangular",
+]
 
 
 def flat(items):

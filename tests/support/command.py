@@ -42,6 +42,7 @@ def parse_rtl_power(text):
     for line in text.splitlines():
         date, time, low, high, step, samples, *levels = line.split(", ")
         assert len(levels) == round((int(high) - int(low)) / float(step))
-        assert np.isfinite(levels := np.array(levels, float)).all()
+        levels = np.array(levels, float)
+        assert np.isfinite(levels).all()
         rows.append((f"{date} {time}", int(low), int(high), float(step), int(samples), levels))
     return rows

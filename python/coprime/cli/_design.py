@@ -33,8 +33,8 @@ def run(options: Namespace) -> None:
             raise UsageError("a budget ranks extended pairs; drop it, or M, N and --prototype")
         chosen = _rank(options)
     else:
-        pair = (3, 7) if options.m is None else (options.m, options.n)
-        chosen = _pattern(*pair, not options.prototype)
+        m, n = (3, 7) if options.m is None else (options.m, options.n)
+        chosen = _pattern(m, n, not options.prototype)
         _describe(chosen, options.rate)
     if picture:
         picture.draw(_name(chosen), lambda figure: draw_design(figure, chosen))

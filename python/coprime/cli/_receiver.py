@@ -102,8 +102,8 @@ def _stream(job: Job, radio: Radio, link: Connection) -> None:
         if deadline == math.inf and link.poll():
             head.set_length(0)
             deadline = time.monotonic() + _DRAIN
-    if row := intervals.last_row(0.0):
-        link.send(row)
+    if last := intervals.last_row(0.0):
+        link.send(last)
     early = deadline == math.inf and head.nitems_written(0) < wanted
     link.send(Failure("the radio's stream ended; check its connection") if early else None)
     intervals.abandon()

@@ -85,7 +85,8 @@ def _plain_name(dataset: str) -> str:
     is_name = name.isprintable() and len(name.encode()) <= _LONGEST_NAME
     if not is_name or name in ("", ".", "..") or set(name) & set("/\\"):
         raise RecordingError(
-            f"core:dataset is {dataset[:80]!r}; use the plain name of a file in the recording's folder"
+            f"core:dataset is {dataset[:80]!r}; "
+            "use the plain name of a file in the recording's folder"
         )
     return name
 
