@@ -1,5 +1,8 @@
 cmake_minimum_required(VERSION 3.18)
-project(gr-coprime VERSION 1.0.0 LANGUAGES CXX C
+file(STRINGS pyproject.toml version REGEX "^version = ")
+string(REGEX MATCH "[0-9.]+" version "${version}")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS pyproject.toml)
+project(gr-coprime VERSION ${version} LANGUAGES CXX C
         DESCRIPTION "Spectrum estimation by extended co-prime sampling for GNU Radio")
 
 option(COPRIME_SANITIZE "Build with AddressSanitizer and UBSan" OFF)

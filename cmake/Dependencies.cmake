@@ -1,9 +1,15 @@
 # The first python3 on PATH is often not the one that has GNU Radio.
 if(NOT COPRIME_PYTHON)
     find_program(COPRIME_PYTHON_ON_PATH python3)
-    foreach(candidate "${Python_EXECUTABLE}" "${PYTHON_EXECUTABLE}" /usr/bin/python3
-                      "${COPRIME_PYTHON_ON_PATH}")
-        execute_process(COMMAND "${candidate}" -c "import gnuradio.gr"
+    set(candidates ${Python_EXECUTABLE} ${PYTHON_EXECUTABLE} /usr/bin/python3
+                   "${COPRIME_PYTHON_ON_PATH}")
+    if(SKBUILD)
+        # A wheel is for pip's own Python, whose packages pip hides through the environment.
+        set(candidates "${Python_EXECUTABLE}")
+        set(ignore_environment -E)
+    endif()
+    foreach(candidate IN LISTS candidates)
+        execute_process(COMMAND "${candidate}" ${ignore_environment} -c "import gnuradio.gr"
                         RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
         if(failed STREQUAL "0")
             set(COPRIME_PYTHON "${candidate}" CACHE FILEPATH "The Python that has GNU Radio")
@@ -11,7 +17,10 @@ if(NOT COPRIME_PYTHON)
         endif()
     endforeach()
 endif()
-if(NOT COPRIME_PYTHON)
+if(NOT COPRIME_PYTHON AND SKBUILD)
+    message(FATAL_ERROR "${Python_EXECUTABLE} does not import gnuradio. Use the pip of an "
+                        "environment made by: /usr/bin/python3 -m venv --system-site-packages DIR")
+elseif(NOT COPRIME_PYTHON)
     message(FATAL_ERROR "No Python here imports gnuradio. Install the gnuradio package, "
                         "or name the interpreter with -DCOPRIME_PYTHON=PATH.")
 endif()

@@ -1,6 +1,6 @@
 # Run last: prints the lines, if any, that Python and GNU Radio Companion need.
 install(CODE "
-    if(\"\$ENV{DESTDIR}\" STREQUAL \"\")
+    if(\"\$ENV{DESTDIR}\" STREQUAL \"\" AND NOT CMAKE_INSTALL_PREFIX MATCHES _CPack_Packages)
         get_filename_component(command \"${CMAKE_INSTALL_BINDIR}/gr_coprime\" ABSOLUTE
                                BASE_DIR \"\${CMAKE_INSTALL_PREFIX}\")
         execute_process(COMMAND \"${COPRIME_PYTHON}\" -B \"\${command}\" paths)

@@ -40,9 +40,11 @@ def _export(variable: str, folder: Path) -> str:
 
 
 def _python_finds_package() -> bool:
-    """Asks a new interpreter: this one's path was set by the command."""
+    """Asks a new interpreter outside any virtual environment, where GRC runs."""
+    system = Path(sys.base_prefix, "bin", f"python3.{sys.version_info.minor}")
+    python = system if system.exists() else sys.executable
     found = subprocess.run(
-        [sys.executable, "-B", "-c", "import gnuradio.coprime._build as b; print(b.__file__)"],
+        [python, "-B", "-c", "import gnuradio.coprime._build as b; print(b.__file__)"],
         capture_output=True,
         cwd="/",
         check=False,

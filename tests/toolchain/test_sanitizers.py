@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The blocks' tests again, on a build with AddressSanitizer and UBSan."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+from support import ROOT
+
+pytestmark = pytest.mark.toolchain
+
+TESTS = ["tests/blocks", "tests/test_kernels.py", "tests/test_psd.py"]
+
+
+def run(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, timeout=2400, **options)
+    assert done.returncode == 0, done.stdout[-8000:] + done.stderr[-8000:]
+    return done.stdout.strip()
+
+
+def test_the_blocks_are_clean(tmp_path):
+    run("cmake", "-S", ROOT, "-B", tmp_path, "-DCOPRIME_SANITIZE=ON")
+    run("cmake", "--build", tmp_path, "--parallel", "2")
+    library = (tmp_path / "lib/libgnuradio-coprime.so").read_bytes()
+    assert b"__asan_report" in library
+    assert b"__ubsan_handle" in library
+    # Python is built without them, and ASan must find the C++ runtime to let exceptions pass.
+    runtimes = [run("g++", f"-print-file-name={name}") for name in ("libasan.so", "libstdc++.so")]
+    environment = {
+        **os.environ,
+        "PYTHONPATH": str(tmp_path / "staged"),
+        "LD_PRELOAD": " ".join(runtimes),
+        "ASAN_OPTIONS": "detect_leaks=0",  # Python frees little at exit.
+    }
+    python = [sys.executable, "-c", "import gnuradio.coprime._native as n; print(n.__file__)"]
+    assert run(*python, env=environment).startswith(str(tmp_path))
+    options = ["-qx", "--capture=sys", "-p", "no:cacheprovider", "-m", "not unsanitized"]
+    run(sys.executable, "-m", "pytest", *options, *TESTS, env=environment, cwd=ROOT)
