@@ -1,0 +1,33 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The benchmarks still run and fill their tables. Their figures are not judged here."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+from support import ROOT
+from support.signals import noise
+
+ROWS = {
+    "accuracy.py . --pair 2 3 --seeds 1": 10,
+    "scaling.py --samples 2e6 --repeats 1": 12,
+    "soak.py --samples 3e8": 2,
+    "speed.py --pair 3 7 --repeats 1 --seconds 0.1 --samples 100000": 8,
+}
+
+
+@pytest.mark.toolchain
+@pytest.mark.parametrize(("command", "rows"), ROWS.items(), ids=list(ROWS))
+def test_benchmark(command, rows, tmp_path):
+    noise(20_000).tofile(tmp_path / "noise.cf32")
+    script, *arguments = command.split()
+    done = subprocess.run(
+        [sys.executable, ROOT / "benchmarks" / script, *arguments],
+        capture_output=True,
+        text=True,
+        cwd=tmp_path,
+        timeout=900,
+    )
+    assert done.returncode == 0, done.stderr
+    assert len(re.findall(r"^\|.*\d\.\d.*\|$", done.stdout, re.MULTILINE)) == rows, done.stdout
