@@ -16,50 +16,83 @@ using floats = hn::CappedTag<float, gram_padding>;
 // Eight sums in flight hide the latency of two multiply-add units.
 constexpr size_t tile_rows = 8;
 
-template <class Floats>
-HWY_INLINE void add_to_doubles(Floats d, const float* partial, double* sums)
+//! Where a tile's factors and sums are.
+struct tile {
+    const float* rows;
+    const float* columns;
+    size_t count;
+    size_t stride;
+    double* sums;
+    size_t row_stride;
+};
+
+//! Adds one vector to each of several rows of the sums.
+template <class Floats, class... Vectors>
+HWY_INLINE void add_to_rows(Floats d, double* sums, size_t row_stride, Vectors... vectors)
 {
-    const hn::CappedTag<double, tile_rows> wide;
-    const hn::Rebind<float, decltype(wide)> narrow;
-    for (size_t i = 0; i < hn::Lanes(d); i += hn::Lanes(wide)) {
-        const auto promoted = hn::PromoteTo(wide, hn::LoadU(narrow, partial + i));
-        hn::StoreU(hn::Add(hn::LoadU(wide, sums + i), promoted), wide, sums + i);
+    HWY_ALIGN float partial[sizeof...(vectors)][gram_padding];
+    size_t stored = 0;
+    (hn::Store(vectors, d, partial[stored++]), ...);
+    for (size_t row = 0; row < stored; ++row, sums += row_stride) {
+#if HWY_HAVE_FLOAT64
+        const hn::CappedTag<double, tile_rows> wide;
+        const hn::Rebind<float, decltype(wide)> narrow;
+        for (size_t i = 0; i < hn::Lanes(d); i += hn::Lanes(wide)) {
+            const auto promoted = hn::PromoteTo(wide, hn::LoadU(narrow, partial[row] + i));
+            hn::StoreU(hn::Add(hn::LoadU(wide, sums + i), promoted), wide, sums + i);
+        }
+#else // 32-bit ARM has no vectors of doubles.
+        for (size_t i = 0; i < hn::Lanes(d); ++i) {
+            sums[i] += partial[row][i];
+        }
+#endif
     }
 }
 
+//! Eight rows of one vector. Sums are named one by one: scalable vectors make no array.
 template <class Floats>
-HWY_INLINE void accumulate_tile(Floats d,
-                                const float* rows,
-                                const float* columns,
-                                size_t count,
-                                size_t stride,
-                                double* sums,
-                                size_t row_stride)
+HWY_INLINE void accumulate_tall(Floats d, tile t)
 {
-    // Named one by one because scalable vectors cannot be put in an array.
     auto s0 = hn::Zero(d), s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0, s6 = s0, s7 = s0;
-    for (size_t i = 0; i < count; ++i, rows += stride, columns += stride) {
-        const auto v = hn::LoadU(d, columns);
-        s0 = hn::MulAdd(hn::Set(d, rows[0]), v, s0);
-        s1 = hn::MulAdd(hn::Set(d, rows[1]), v, s1);
-        s2 = hn::MulAdd(hn::Set(d, rows[2]), v, s2);
-        s3 = hn::MulAdd(hn::Set(d, rows[3]), v, s3);
-        s4 = hn::MulAdd(hn::Set(d, rows[4]), v, s4);
-        s5 = hn::MulAdd(hn::Set(d, rows[5]), v, s5);
-        s6 = hn::MulAdd(hn::Set(d, rows[6]), v, s6);
-        s7 = hn::MulAdd(hn::Set(d, rows[7]), v, s7);
+    for (size_t i = 0; i < t.count; ++i, t.rows += t.stride, t.columns += t.stride) {
+        const auto v = hn::LoadU(d, t.columns);
+        s0 = hn::MulAdd(hn::Set(d, t.rows[0]), v, s0);
+        s1 = hn::MulAdd(hn::Set(d, t.rows[1]), v, s1);
+        s2 = hn::MulAdd(hn::Set(d, t.rows[2]), v, s2);
+        s3 = hn::MulAdd(hn::Set(d, t.rows[3]), v, s3);
+        s4 = hn::MulAdd(hn::Set(d, t.rows[4]), v, s4);
+        s5 = hn::MulAdd(hn::Set(d, t.rows[5]), v, s5);
+        s6 = hn::MulAdd(hn::Set(d, t.rows[6]), v, s6);
+        s7 = hn::MulAdd(hn::Set(d, t.rows[7]), v, s7);
     }
-    HWY_ALIGN float tile[tile_rows][gram_padding];
-    hn::Store(s0, d, tile[0]);
-    hn::Store(s1, d, tile[1]);
-    hn::Store(s2, d, tile[2]);
-    hn::Store(s3, d, tile[3]);
-    hn::Store(s4, d, tile[4]);
-    hn::Store(s5, d, tile[5]);
-    hn::Store(s6, d, tile[6]);
-    hn::Store(s7, d, tile[7]);
-    for (size_t row = 0; row < tile_rows; ++row) {
-        add_to_doubles(d, tile[row], sums + row * row_stride);
+    add_to_rows(d, t.sums, t.row_stride, s0, s1, s2, s3, s4, s5, s6, s7);
+}
+
+//! Four rows of two or three vectors, which take fewer loads for each product.
+template <bool Three>
+HWY_INLINE void accumulate_wide(tile t)
+{
+    const floats d;
+    const size_t lanes = hn::Lanes(d);
+    auto a0 = hn::Zero(d), a1 = a0, a2 = a0, a3 = a0, b0 = a0, b1 = a0, b2 = a0, b3 = a0;
+    auto c0 = a0, c1 = a0, c2 = a0, c3 = a0;
+    for (size_t i = 0; i < t.count; ++i, t.rows += t.stride, t.columns += t.stride) {
+        const auto a = hn::LoadU(d, t.columns);
+        const auto b = hn::LoadU(d, t.columns + lanes);
+        const auto c = Three ? hn::LoadU(d, t.columns + 2 * lanes) : b;
+        auto row = hn::Set(d, t.rows[0]);
+        a0 = hn::MulAdd(row, a, a0), b0 = hn::MulAdd(row, b, b0), c0 = hn::MulAdd(row, c, c0);
+        row = hn::Set(d, t.rows[1]);
+        a1 = hn::MulAdd(row, a, a1), b1 = hn::MulAdd(row, b, b1), c1 = hn::MulAdd(row, c, c1);
+        row = hn::Set(d, t.rows[2]);
+        a2 = hn::MulAdd(row, a, a2), b2 = hn::MulAdd(row, b, b2), c2 = hn::MulAdd(row, c, c2);
+        row = hn::Set(d, t.rows[3]);
+        a3 = hn::MulAdd(row, a, a3), b3 = hn::MulAdd(row, b, b3), c3 = hn::MulAdd(row, c, c3);
+    }
+    add_to_rows(d, t.sums, t.row_stride, a0, a1, a2, a3);
+    add_to_rows(d, t.sums + lanes, t.row_stride, b0, b1, b2, b3);
+    if constexpr (Three) { // Otherwise the compiler drops the third column.
+        add_to_rows(d, t.sums + 2 * lanes, t.row_stride, c0, c1, c2, c3);
     }
 }
 
@@ -70,17 +103,27 @@ void accumulate(const float* vectors,
                 double* sums,
                 size_t row_stride)
 {
-    for (size_t row = 0; row < length; row += tile_rows) {
-        const size_t columns = HWY_MIN(row + tile_rows, length);
-        for (size_t column = 0; column < columns; column += hn::Lanes(floats())) {
-            double* corner = sums + row * row_stride + column;
-            if (columns - column > tile_rows) { // NOLINT(bugprone-branch-clone): on narrow vectors
-                accumulate_tile(floats(), vectors + row, vectors + column, count, stride, corner,
-                                row_stride);
-            } else { // On the diagonal, half of a wide vector would be wasted.
-                accumulate_tile(hn::CappedTag<float, tile_rows>(), vectors + row, vectors + column,
-                                count, stride, corner, row_stride);
+    const size_t lanes = hn::Lanes(floats());
+    const auto at = [&](size_t row, size_t column) {
+        double* corner = sums + row * row_stride + column;
+        return tile{vectors + row, vectors + column, count, stride, corner, row_stride};
+    };
+    for (size_t top = 0; top < length; top += tile_rows) {
+        const size_t end = HWY_MIN(top + tile_rows, length);
+        size_t column = 0;
+        for (size_t left = (end + lanes - 1) / lanes; left >= 2;) {
+            const size_t width = left == 2 || left == 4 ? 2 : 3;
+            for (size_t row = top; row < end; row += tile_rows / 2) {
+                width == 3 ? accumulate_wide<true>(at(row, column))
+                           : accumulate_wide<false>(at(row, column));
             }
+            column += width * lanes;
+            left -= width;
+        }
+        if (column + tile_rows < end) { // NOLINT(bugprone-branch-clone): on narrow vectors
+            accumulate_tall(floats(), at(top, column));
+        } else if (column < end) { // Half of a wider vector would be wasted.
+            accumulate_tall(hn::CappedTag<float, tile_rows>(), at(top, column));
         }
     }
 }
@@ -169,7 +212,10 @@ size_t dispatch_index([[maybe_unused]] int64_t target)
 std::vector<gram_routines> find_variants()
 {
     std::vector<gram_routines> variants;
-    for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    // The baseline always runs, though Highway 1.0.3 denies NEON without AES (Raspberry Pi 4).
+    const int64_t usable = (hwy::SupportedTargets() | HWY_STATIC_TARGET) & HWY_TARGETS;
+    for (int64_t rest = usable; rest != 0; rest &= rest - 1) {
+        const int64_t target = rest & -rest; // The lowest bit is the fastest.
         if (target != HWY_SCALAR && target != HWY_EMU128) {
             const size_t index = dispatch_index(target);
             variants.push_back({hwy::TargetName(target), HWY_DISPATCH_TABLE(accumulate)[index],

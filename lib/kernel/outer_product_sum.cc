@@ -53,11 +53,26 @@ void outer_product_sum::add(const std::complex<float>* terms, size_t count)
     const size_t term_length = d_matrices * d_length / 2;
     while (count > 0) {
         const size_t adjacent = d_matrices == 1 ? std::min(count, d_batch_size - d_waiting) : 1;
-        std::copy_n(terms, adjacent * term_length, next_term());
-        advance(adjacent);
+        if (adjacent < d_batch_size || !add_in_place(terms, count)) {
+            std::copy_n(terms, adjacent * term_length, next_term());
+            advance(adjacent);
+        }
         terms += adjacent * term_length;
         count -= adjacent;
     }
+}
+
+bool outer_product_sum::add_in_place(const std::complex<float>* terms, size_t available)
+{
+    const auto* batch = reinterpret_cast<const float*>(terms);
+    const size_t floats = d_batch_size * d_length;
+    if (available * d_length < floats + gram_padding ||
+        !std::isfinite(d_routines.energy(batch, floats))) {
+        return false;
+    }
+    d_routines.accumulate(batch, d_batch_size, d_length, d_length, d_sums.data(), d_row_stride);
+    d_terms += d_batch_size;
+    return true;
 }
 
 std::complex<float>* outer_product_sum::next_term()

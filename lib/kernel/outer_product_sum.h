@@ -45,6 +45,8 @@ public:
     void clear();
 
 private:
+    //! Sums a batch without copying it, unless it is not finite or lacks padding behind it.
+    bool add_in_place(const std::complex<float>* terms, size_t available);
     void advance(size_t count);
     void leave_out_non_finite();
 
