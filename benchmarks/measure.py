@@ -58,6 +58,23 @@ def steady_state(chain: Sequence[gr.basic_block], seconds: float) -> Run:
     return Run(samples / wall / 1e6, cpu / samples * 1e9, memory())
 
 
+def cpu_by_thread(chain: Sequence[gr.basic_block], seconds: float) -> dict[str, float]:
+    """Nanoseconds an input sample. Each block has a thread, named after it."""
+    graph = gr.top_block()
+    graph.connect(*chain)
+    graph.start()
+    time.sleep(seconds)
+    spent = {}
+    for task in Path("/proc/self/task").iterdir():
+        name = (task / "comm").read_text().strip().rstrip("0123456789")
+        if not name.startswith("python"):
+            spent[name] = int((task / "schedstat").read_text().split()[0])
+    samples = chain[0].nitems_written(0)
+    graph.stop()
+    graph.wait()
+    return {name: nanoseconds / samples for name, nanoseconds in spent.items()}
+
+
 def machine() -> str:
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     name = model[1] if model else platform.machine()

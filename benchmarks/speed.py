@@ -15,11 +15,12 @@ import scipy.signal
 import threadpoolctl
 from gnuradio import blocks, coprime, fft, gr
 from gnuradio.coprime import _native
-from measure import Run, isolated, machine, noise, print_table, steady_state
+from measure import Run, cpu_by_thread, isolated, machine, noise, print_table, steady_state
 from scipy.linalg.blas import cherk
 
 NOISE_SAMPLES = 1 << 18
 PEER_BUFFERS = tuple(1 << bits for bits in range(15, 21))  # in samples
+OUR_BUFFER = 1 << 19  # what the sampler asks of a source
 SAMPLES_PER_SPECTRUM = {"adaptive": 50_000 * 672, "adaptive, 10 spectra": 6_144_000}
 
 
@@ -88,7 +89,7 @@ def flowgraphs(pairs: list[tuple[int, int]], repeats: int, seconds: float, noise
 
     contests = []
     for pair in pairs:
-        paper, adaptive = (Case(name, pair, 0, 1 << 19) for name in ("paper", "adaptive"))
+        paper, adaptive = (Case(name, pair, 0, OUR_BUFFER) for name in ("paper", "adaptive"))
         contests += [
             (paper, tuned("masked periodogram", pair, PEER_BUFFERS)),
             (paper, tuned("null sink", (3, 7), PEER_BUFFERS)),
@@ -119,6 +120,16 @@ def flowgraphs(pairs: list[tuple[int, int]], repeats: int, seconds: float, noise
         )
     headings = ["Pair", "Ours", "Peer", "Peer's buffers", "MS/s", "Ratio", "CPU ns/sample"]
     print_table([*headings, "Ratio", "Peak MB"], rows)
+
+
+def profile(seconds: float, noise_file: str) -> None:
+    rows = []
+    for name in ("null sink", "paper", "adaptive"):
+        source = blocks.file_source(8, noise_file, True)
+        source.set_min_output_buffer(0, OUR_BUFFER)
+        threads = cpu_by_thread([source, *build(Case(name))], 4 * seconds)
+        rows.append([name, ", ".join(f"{thread} {ns:.2f}" for thread, ns in threads.items())])
+    print_table(["Chain, at (3, 7)", "CPU ns/sample in each block's thread"], rows)
 
 
 def in_turn(calls: list[Callable[[], object]], repeats: int) -> np.ndarray:
@@ -171,14 +182,16 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--seconds", type=float, default=1.5, help="of each flowgraph run")
     parser.add_argument("--samples", type=int, default=1 << 24, help="for psd()")
-    parser.add_argument("--only", choices=["flowgraphs", "arrays", "kernels"])
+    parser.add_argument("--only", choices=["flowgraphs", "profile", "arrays", "kernels"])
     options = parser.parse_args()
     pairs = [tuple(pair) for pair in options.pair or [(3, 7), (7, 13), (14, 13)]]
     print(machine())
-    if options.only in (None, "flowgraphs"):
-        with tempfile.NamedTemporaryFile() as file:
-            noise(NOISE_SAMPLES).tofile(file.name)
+    with tempfile.NamedTemporaryFile() as file:
+        noise(NOISE_SAMPLES).tofile(file.name)
+        if options.only in (None, "flowgraphs"):
             flowgraphs(pairs, options.repeats, options.seconds, file.name)
+        if options.only in (None, "profile"):
+            profile(options.seconds, file.name)
     if options.only in (None, "arrays"):
         arrays(pairs, options.repeats, options.samples)
     if options.only in (None, "kernels"):

@@ -11,9 +11,10 @@ from support.signals import noise
 
 ROWS = {
     "accuracy.py . --pair 2 3 --seeds 1": 10,
+    "limits.py": 8,
     "scaling.py --samples 2e6 --repeats 1": 12,
     "soak.py --samples 3e8": 2,
-    "speed.py --pair 3 7 --repeats 1 --seconds 0.1 --samples 100000": 8,
+    "speed.py --pair 3 7 --repeats 1 --seconds 0.1 --samples 100000": 11,
 }
 
 
