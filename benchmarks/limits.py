@@ -28,7 +28,7 @@ def scenes() -> Iterator[tuple[str, np.ndarray, Pair, Pair]]:
     yield "45% of the band is occupied", band(0.45, 40), (3, 7), (2, 3)
     yield "A large pair beside a 50 dB signal", band(0.15, 50), (7, 13), (3, 7)
     tones = np.exp(2j * np.pi * np.outer(TIMES, [-0.1, -0.1 + 10 / 42])).sum(axis=1)
-    yield "Two steady tones 10·fs/42 apart, in phase", tones + noise(SAMPLES), (3, 7), (3, 8)
+    yield "Two steady tones 10·fs/42 apart, in phase", 10 * tones + noise(SAMPLES), (3, 7), (3, 8)
     pulses = 30 * (TIMES % 42 == 1)
     yield "Pulses of period 42, between the positions", pulses + noise(SAMPLES), (3, 7), (4, 5)
 
