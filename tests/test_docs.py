@@ -1,0 +1,68 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The code in the README and the docs runs, and their links and names lead somewhere."""
+
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+from gnuradio.coprime import theory
+from gnuradio.coprime.cli._parser import build_parser
+from support import ROOT
+
+README = ROOT / "README.md"
+PAGES = [README, *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def code(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+def run(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, timeout=600, **options)
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+@pytest.mark.parametrize(
+    "script", [script for page in PAGES for script in code(page, "python")], ids=len
+)
+def test_python_prints_what_its_comments_say(script, tmp_path):
+    done = run(sys.executable, "-c", script, cwd=tmp_path)
+    assert done.stderr == ""
+    promised = re.findall(r"^print\(.*\)  # (.*)", script, re.MULTILINE)
+    assert promised
+    assert set(promised) <= set(done.stdout.splitlines())
+
+
+@pytest.mark.toolchain
+def test_the_readmes_first_command_draws_the_demo(tmp_path):
+    program, *arguments = shlex.split(code(README, "sh")[0].splitlines()[0], comments=True)
+    run(ROOT / program, *arguments, cwd=tmp_path)
+    assert (tmp_path / "demo.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_commands_shown_are_right_calls():
+    shown = "".join(script for page in PAGES for script in code(page, "sh"))
+    calls = re.findall(r"(?:gr_coprime|run\.sh) (?!test)([^)\n]*)", shown)
+    assert len(calls) > 10
+    for call in calls:
+        build_parser().parse_args(shlex.split(call, comments=True))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_map_of_the_paper_names_every_function_and_real_tests():
+    named = set(re.findall(r"`(\w+)`", (ROOT / "docs/paper.md").read_text()))
+    tests = "".join(path.read_text() for path in (ROOT / "tests/theory").glob("*.py"))
+    assert set(theory.__all__) <= named
+    assert {name for name in named if name.startswith("test_")} <= set(re.findall(r"\w+", tests))
