@@ -14,7 +14,7 @@ long buffer_items(size_t item_bytes, size_t at_least_bytes)
     constexpr size_t largest_buffer = size_t{1} << 30;
     // GNU Radio never goes below 64 KiB, nor below 4 items.
     const size_t wanted = std::max<size_t>(std::max<size_t>(at_least_bytes, 65536) / item_bytes, 4);
-    const auto page = static_cast<size_t>(sysconf(_SC_PAGESIZE));
+    const auto page = static_cast<size_t>(std::max(sysconf(_SC_PAGESIZE), 4096L));
     const size_t step = std::lcm(item_bytes, page) / item_bytes;
     const size_t items = (wanted + step - 1) / step * step;
     if (items * item_bytes > largest_buffer) {
