@@ -69,14 +69,15 @@ def test_standard_input(name):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_an_endless_pipe_ends_with_its_spectrum(number):
-    arguments = [*COMMAND, "spectrum", "-", "--format", "cf32", "--csv", "-"]
-    with subprocess.Popen(arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+def test_an_endless_pipe_ends_with_its_spectrum(tmp_path, number):
+    as_a_background_job = ["sh", "-c", 'trap "" INT; exec "$@"', "sh", *COMMAND]
+    arguments = ["spectrum", "-", "--format", "cf32", "--csv", tmp_path / "x.csv"]
+    with subprocess.Popen([*as_a_background_job, *arguments], stdin=subprocess.PIPE) as process:
         process.stdin.write(tone(200_000, 0.25).tobytes())
         process.stdin.flush()
         process.send_signal(number)
-        hertz, density = parse_csv(process.stdout.read().decode())
         assert process.wait(60) == 0
+    hertz, density = parse_csv((tmp_path / "x.csv").read_text())
     assert hertz[density.argmax()] == 0.25
 
 

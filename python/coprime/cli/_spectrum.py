@@ -141,13 +141,16 @@ def _reporting(name: str) -> Iterator[None]:
 @contextlib.contextmanager
 def _ending_on_signal() -> Iterator[None]:
     """A pipe from a radio has no end but Ctrl-C or SIGTERM, and its spectrum is still wanted."""
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # SIGINT too: a script's background job starts with it ignored.
+    numbers = (signal.SIGINT, signal.SIGTERM)
+    previous = {number: signal.signal(number, signal.default_int_handler) for number in numbers}
     try:
         yield
     except KeyboardInterrupt:
         _log.warning("interrupted; using the samples read so far")
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        for number, handler in previous.items():
+            signal.signal(number, handler)
 
 
 def _by_frequency(recording: Recording) -> dict[float | None, list[Capture]]:
