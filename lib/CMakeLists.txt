@@ -9,7 +9,8 @@ add_library(coprime-internal STATIC
     kernel/outer_product_sum.cc
     kernel/window.cc)
 target_include_directories(coprime-internal PUBLIC . "${PROJECT_SOURCE_DIR}/include")
-target_link_libraries(coprime-internal PUBLIC gnuradio::gnuradio-fft hwy::hwy PkgConfig::FFTW)
+target_link_libraries(coprime-internal PUBLIC
+    gnuradio::gnuradio-fft hwy::hwy PkgConfig::FFTW Volk::volk)
 
 add_library(gnuradio-coprime SHARED
     aligner.cc

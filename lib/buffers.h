@@ -7,7 +7,10 @@ namespace gr::coprime {
 
 //! Asked of the buffers that carry samples and snapshots: hand-overs cost more than arithmetic.
 constexpr size_t sample_buffer_items = size_t{1} << 19;
-constexpr size_t snapshot_buffer_bytes = size_t{1} << 22;
+constexpr size_t snapshot_buffer_bytes = size_t{1} << 24;
+
+//! Input is released only when a call returns, so a longer call would stall the block before.
+constexpr size_t bytes_per_call = size_t{1} << 21;
 
 /*!
  * How many items to ask for, so that GNU Radio has no need to round up to whole pages

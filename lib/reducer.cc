@@ -26,7 +26,7 @@ int reducer::general_work(int noutput_items,
     const std::lock_guard lock(d_mutex);
     const auto* in = static_cast<const char*>(input_items[0]);
     auto* out = static_cast<char*>(output_items[0]);
-    const auto count = static_cast<size_t>(ninput_items[0]);
+    const size_t count = std::min<size_t>(ninput_items[0], bytes_per_call / d_in_bytes + 1);
     const auto room = static_cast<size_t>(noutput_items);
     const uint64_t first = nitems_read(0);
     const uint64_t first_output = nitems_written(0);

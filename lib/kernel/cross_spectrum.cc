@@ -5,6 +5,8 @@
 #include "weights.h"
 #include "window.h"
 
+#include <volk/volk.h>
+
 #include <numeric>
 
 namespace gr::coprime::kernel {
@@ -27,11 +29,9 @@ void prefetch(const float* values, size_t count)
     }
 }
 
-void multiply(const float* values, const float* weights, size_t count, float* __restrict products)
+void multiply(const float* values, const float* weights, size_t count, float* products)
 {
-    for (size_t i = 0; i < count; ++i) {
-        products[i] = values[i] * weights[i];
-    }
+    volk_32f_x2_multiply_32f_u(products, values, weights, static_cast<unsigned>(count));
 }
 
 void check_residues(const pattern& pattern)
@@ -101,6 +101,8 @@ cross_spectrum::cross_spectrum(const pattern& pattern,
             d_twiddles.push_back(std::polar(1.0, turn * static_cast<double>(i * position)));
         }
     }
+    // VOLK's first call reads its settings and allocates, which work() must not do.
+    multiply(d_next_segment.get(), d_window.get(), d_half_floats, d_segment.get());
 }
 
 void cross_spectrum::add(const std::complex<float>* snapshots, size_t count)
