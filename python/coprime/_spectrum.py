@@ -7,6 +7,7 @@ from gnuradio import gr
 
 from . import _native
 from ._estimator import Estimator
+from ._lifetime import forward_messages
 from ._unfolder import unfolder
 
 
@@ -33,8 +34,7 @@ class _Spectrum(gr.hier_block2):
         self._estimator = estimator
         self._sampler, self._averager, self._solver = sampler, averager, solver
         self.connect(self, sampler, averager, solver, self)
-        self.message_port_register_hier_in("reset")
-        self.msg_connect(self, "reset", sampler, "reset")
+        forward_messages(self, "reset", sampler)
 
     @property
     def fft_size(self) -> int:

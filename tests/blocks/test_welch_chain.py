@@ -169,6 +169,16 @@ def test_a_temporary_python_block_outlives_its_name():
     assert len(sink.data()) == 84
 
 
+@pytest.mark.parametrize("method", ["adaptive", "correlogram"])
+def test_finished_flowgraphs_give_their_buffers_back(method):
+    counts = []
+    for _ in range(6):
+        run(noise(126), coprime.spectrum_c(PATTERN, 84, 2, method))
+        gc.collect()
+        counts.append(gr.buffer_ncurrently_allocated())
+    assert counts[-1] <= counts[2]
+
+
 def test_blas_runs_on_one_thread_and_is_then_given_back(monkeypatch):
     def threads():
         pools = threadpoolctl.threadpool_info()
