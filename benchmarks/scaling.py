@@ -19,12 +19,17 @@ Cost = tuple[float, float]  # seconds, and peak MB
 
 def flowgraph(noise_file: Path, samples: int, settings: dict[str, object] | None) -> Cost:
     """Without settings, the source runs into a null sink."""
-    chain = [] if settings is None else [coprime.spectrum_c(coprime.pattern(), **settings)]
+    pattern = coprime.pattern()
+    chain = [] if settings is None else [coprime.spectrum_c(pattern, **settings)]
     graph, source = gr.top_block(), blocks.file_source(8, str(noise_file), True)
-    graph.connect(source, *chain, blocks.null_sink(4 * chain[0].fft_size if chain else 8))
+    sink = blocks.null_sink(4 * chain[0].fft_size if chain else 8)
+    graph.connect(source, *chain, sink)
+    # Samples that still wait in a buffer do not count.
+    last = chain[0]._averager if chain else sink
+    items = samples // (pattern.period if chain else 1)
     start = time.perf_counter()
     graph.start()
-    while source.nitems_written(0) < samples:
+    while last.nitems_read(0) < items:
         time.sleep(0.005)
     graph.stop()
     graph.wait()
