@@ -3,13 +3,12 @@
 
 import re
 import shlex
-import subprocess
 import sys
 
 import pytest
 from gnuradio.coprime import theory
 from gnuradio.coprime.cli._parser import build_parser
-from support import ROOT
+from support import ROOT, succeed
 
 README = ROOT / "README.md"
 PAGES = [README, *sorted((ROOT / "docs").glob("*.md"))]
@@ -19,17 +18,11 @@ def code(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
 
 
-def run(*command, **options):
-    done = subprocess.run(command, capture_output=True, text=True, timeout=600, **options)
-    assert done.returncode == 0, done.stderr
-    return done
-
-
 @pytest.mark.parametrize(
     "script", [script for page in PAGES for script in code(page, "python")], ids=len
 )
 def test_python_prints_what_its_comments_say(script, tmp_path):
-    done = run(sys.executable, "-c", script, cwd=tmp_path)
+    done = succeed(sys.executable, "-c", script, cwd=tmp_path, timeout=600)
     assert done.stderr == ""
     promised = re.findall(r"^print\(.*\)  # (.*)", script, re.MULTILINE)
     assert promised
@@ -39,7 +32,7 @@ def test_python_prints_what_its_comments_say(script, tmp_path):
 @pytest.mark.toolchain
 def test_the_readmes_first_command_draws_the_demo(tmp_path):
     program, *arguments = shlex.split(code(README, "sh")[0].splitlines()[0], comments=True)
-    run(ROOT / program, *arguments, cwd=tmp_path)
+    succeed(ROOT / program, *arguments, cwd=tmp_path, timeout=600)
     assert (tmp_path / "demo.png").read_bytes().startswith(b"\x89PNG")
 
 

@@ -10,7 +10,7 @@ import sys
 
 import numpy as np
 import pytest
-from support import ROOT
+from support import ROOT, succeed
 from support.signals import db, frequencies, noise, tone
 
 EXAMPLES = ROOT / "examples"
@@ -19,8 +19,7 @@ needs_xvfb = pytest.mark.skipif(not shutil.which("xvfb-run"), reason="needs xvfb
 
 
 def run(*command, **options):
-    done = subprocess.run(command, capture_output=True, text=True, timeout=180, **options)
-    assert done.returncode == 0, done.stdout + done.stderr
+    done = succeed(*command, timeout=180, **options)
     return done.stdout + done.stderr
 
 

@@ -2,12 +2,12 @@
 """A bad argument raises ValueError at once, naming the value and what would work."""
 
 import re
-import subprocess
 import sys
 
 import numpy as np
 import pytest
 from gnuradio import coprime
+from support import succeed
 from support.signals import PATTERN, RULER
 
 NAMES = {**vars(coprime), "p": PATTERN, "ruler": RULER, "np": np}
@@ -88,8 +88,5 @@ for call in {TOO_LARGE}:
     except ValueError as error:
         print(error)
 """
-    done = subprocess.run(
-        [sys.executable, "-c", script], capture_output=True, text=True, timeout=60
-    )
-    assert done.returncode == 0, done.stderr
+    done = succeed(sys.executable, "-c", script, timeout=60)
     assert [" use " in line for line in done.stdout.splitlines()] == [True] * len(TOO_LARGE)

@@ -2,11 +2,10 @@
 """The benchmarks still run and fill their tables. Their figures are not judged here."""
 
 import re
-import subprocess
 import sys
 
 import pytest
-from support import ROOT
+from support import ROOT, succeed
 from support.signals import noise
 
 ROWS = {
@@ -23,12 +22,6 @@ ROWS = {
 def test_benchmark(command, rows, tmp_path):
     noise(20_000).tofile(tmp_path / "noise.cf32")
     script, *arguments = command.split()
-    done = subprocess.run(
-        [sys.executable, ROOT / "benchmarks" / script, *arguments],
-        capture_output=True,
-        text=True,
-        cwd=tmp_path,
-        timeout=900,
-    )
-    assert done.returncode == 0, done.stderr
+    path = ROOT / "benchmarks" / script
+    done = succeed(sys.executable, path, *arguments, cwd=tmp_path, timeout=900)
     assert len(re.findall(r"^\|.*\d\.\d.*\|$", done.stdout, re.MULTILINE)) == rows, done.stdout

@@ -2,11 +2,10 @@
 """The blocks' tests again, on a build with AddressSanitizer and UBSan."""
 
 import os
-import subprocess
 import sys
 
 import pytest
-from support import ROOT
+from support import ROOT, succeed
 
 pytestmark = pytest.mark.toolchain
 
@@ -14,9 +13,7 @@ TESTS = ["tests/blocks", "tests/test_kernels.py", "tests/test_psd.py"]
 
 
 def run(*command, **options):
-    done = subprocess.run(command, capture_output=True, text=True, timeout=2400, **options)
-    assert done.returncode == 0, done.stdout[-8000:] + done.stderr[-8000:]
-    return done.stdout.strip()
+    return succeed(*command, timeout=2400, **options).stdout.strip()
 
 
 def test_the_blocks_are_clean(tmp_path):
