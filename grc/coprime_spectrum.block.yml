@@ -77,7 +77,7 @@ documentation: |-
     Pattern: coprime.pattern(M, N), or the ID of a Co-prime Pattern block.
     FFT Size: the number of bins. For Adaptive and Linear it is a multiple of twice the period; None takes the first from 1344 up.
     Averages: segments for one spectrum, or snapshots for Correlogram; may change while running. samp_rate / (5 * FFT Size) segments give 10 spectra a second.
-    Method: Adaptive is close to Welch; it takes some 10 ms a spectrum. Linear is unbiased but noisy. Correlogram is the paper's: the least latency, and high side lobes.
+    Method: Adaptive is close to Welch; each spectrum takes milliseconds to solve. Linear is unbiased but noisy. Correlogram is the paper's: the least latency, and high side lobes.
     dB: put out 10*log10, floored at -300.
 
 file_format: 1

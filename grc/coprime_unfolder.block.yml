@@ -62,7 +62,7 @@ documentation: |-
 
     Parameters:
     Pattern, FFT Size, Averages: those of Co-prime Cross Spectra.
-    Method: Adaptive is close to Welch and never negative; it takes some 10 ms a spectrum. Linear is unbiased and quick, but noisy beside strong signals.
+    Method: Adaptive is close to Welch and never negative; each spectrum takes milliseconds to solve. Linear is unbiased and quick, but noisy beside strong signals.
     dB: put out 10*log10, floored at -300.
 
 file_format: 1
