@@ -8,10 +8,11 @@ set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 build=$root/build
 
+# GNU Radio Companion needs gir1.2-gtk-3.0, which Debian's gnuradio does not bring.
 packages=(
-    cmake g++ gnuradio gnuradio-dev libfftw3-dev libhwy-dev libopenblas0-pthread make pkg-config
-    pybind11-dev python3-dev python3-matplotlib python3-numpy python3-scipy python3-soundfile
-    python3-threadpoolctl python3-tqdm
+    cmake g++ gir1.2-gtk-3.0 gnuradio gnuradio-dev libfftw3-dev libhwy-dev libopenblas0-pthread make
+    pkg-config pybind11-dev python3-dev python3-matplotlib python3-numpy python3-scipy
+    python3-soundfile python3-threadpoolctl python3-tqdm
 )
 radio_packages=(gr-osmosdr soapysdr-module-rtlsdr)
 test_packages=(
