@@ -5,6 +5,7 @@ import re
 import shlex
 import sys
 
+import numpy as np
 import pytest
 from gnuradio.coprime import theory
 from gnuradio.coprime.cli._parser import build_parser
@@ -30,10 +31,12 @@ def test_python_prints_what_its_comments_say(script, tmp_path):
 
 
 @pytest.mark.toolchain
-def test_the_readmes_first_command_draws_the_demo(tmp_path):
-    program, *arguments = shlex.split(code(README, "sh")[0].splitlines()[0], comments=True)
+@pytest.mark.parametrize(("index", "picture"), [(0, "demo.png"), (1, "capture.png")])
+def test_the_readmes_commands_draw_their_pictures(index, picture, tmp_path):
+    (tmp_path / "capture.cu8").write_bytes(np.random.default_rng(0).bytes(200_000))
+    program, *arguments = shlex.split(code(README, "sh")[index].splitlines()[0], comments=True)
     succeed(ROOT / program, *arguments, cwd=tmp_path, timeout=600)
-    assert (tmp_path / "demo.png").read_bytes().startswith(b"\x89PNG")
+    assert (tmp_path / picture).read_bytes().startswith(b"\x89PNG")
 
 
 def test_the_commands_shown_are_right_calls():
