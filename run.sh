@@ -11,12 +11,13 @@ build=$root/build
 # GNU Radio Companion needs gir1.2-gtk-3.0, which Debian's gnuradio does not bring.
 packages=(
     cmake g++ gir1.2-gtk-3.0 gnuradio gnuradio-dev libfftw3-dev libhwy-dev libopenblas0-pthread make
-    pkg-config pybind11-dev python3-dev python3-matplotlib python3-numpy python3-scipy
-    python3-soundfile python3-threadpoolctl python3-tqdm
+    pkg-config pybind11-dev python3-dev python3-matplotlib python3-numpy python3-pyqt5
+    python3-pyqtgraph python3-scipy python3-soundfile python3-threadpoolctl python3-tqdm
 )
 radio_packages=(gr-osmosdr soapysdr-module-rtlsdr)
 test_packages=(
-    clang-tidy dpkg-dev file git python3-hypothesis python3-pytest python3-venv xauth xvfb
+    ccache clang-tidy dpkg-dev file git librtlsdr-dev libsoapysdr-dev libuhd-dev python3-hypothesis
+    python3-pytest python3-pytest-xdist python3-venv rtl-433 rtl-sdr xauth xvfb
 )
 
 fail() {

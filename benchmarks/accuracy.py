@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from gnuradio import coprime
 from gnuradio.coprime._score import Welch, score
-from gnuradio.coprime.recordings import ChoiceError, RecordingError, open_recording
+from gnuradio.coprime.files import ChoiceError, RecordingError, open_recording
 from measure import noise, print_table
 
 METHODS = ("correlogram", "linear", "adaptive")

@@ -1,28 +1,14 @@
+file(GLOB kernels CONFIGURE_DEPENDS kernel/*.cc)
+file(GLOB sources CONFIGURE_DEPENDS *.cc blocks/*.cc stream/*.cc)
+
 # Linked into both the library and the bindings, so that none of it has to be exported.
-add_library(coprime-internal STATIC
-    buffers.cc
-    kernel/autocorrelation.cc
-    kernel/cross_spectrum.cc
-    kernel/gram.cc
-    kernel/interleaver.cc
-    kernel/lag_transform.cc
-    kernel/outer_product_sum.cc
-    kernel/window.cc)
+add_library(coprime-internal STATIC ${kernels} stream/buffers.cc)
 target_include_directories(coprime-internal PUBLIC . "${PROJECT_SOURCE_DIR}/include")
 target_link_libraries(coprime-internal PUBLIC
     gnuradio::gnuradio-fft hwy::hwy PkgConfig::FFTW Volk::volk)
 
-add_library(gnuradio-coprime SHARED
-    aligner.cc
-    autocorrelator_impl.cc
-    averaging_block.cc
-    combiner_impl.cc
-    correlogram_impl.cc
-    cross_spectra_impl.cc
-    pattern.cc
-    reducer.cc
-    sampler_impl.cc
-    tags.cc)
+list(FILTER sources EXCLUDE REGEX /buffers.cc)
+add_library(gnuradio-coprime SHARED ${sources})
 target_include_directories(gnuradio-coprime PUBLIC
     "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>"
     "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")

@@ -1,12 +1,15 @@
-pybind11_add_module(_native NO_EXTRAS
-    bindings/blocks.cc bindings/kernels.cc bindings/module.cc bindings/pattern.cc)
+file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cc)
+pybind11_add_module(_native NO_EXTRAS ${bindings})
+# The bindings only pass calls on, and optimising them would double the time of a build.
+target_compile_options(_native PRIVATE -O1)
 target_link_libraries(_native PRIVATE coprime-internal gnuradio-coprime)
 
 # BUILD/staged is an importable gnuradio.coprime, made of links to the sources.
 set(staged "${PROJECT_BINARY_DIR}/staged/gnuradio/coprime")
 file(MAKE_DIRECTORY "${staged}")
 file(GLOB sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *.py *.pyi py.typed)
-set(packages cli recordings theory)
+file(GLOB packages CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */__init__.py)
+list(TRANSFORM packages REPLACE /__init__.py "")
 foreach(entry IN LISTS sources packages)
     file(CREATE_LINK "${CMAKE_CURRENT_SOURCE_DIR}/${entry}" "${staged}/${entry}" SYMBOLIC)
 endforeach()

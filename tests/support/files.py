@@ -5,7 +5,7 @@ import json
 import struct
 
 import numpy as np
-from gnuradio.coprime.recordings import open_recording
+from gnuradio.coprime.files import open_recording
 
 
 def encode(x, datatype):

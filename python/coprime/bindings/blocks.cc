@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "averaging_block.h"
 #include "bindings.h"
-#include "buffers.h"
+#include "blocks/averaging_block.h"
+#include "stream/buffers.h"
 
 #include <gnuradio/coprime/autocorrelator.h>
 #include <gnuradio/coprime/combiner.h>

@@ -16,7 +16,7 @@ from tqdm import tqdm
 
 from .._arrays import Complexes
 from .._estimator import Estimator
-from ..recordings import Capture, ChoiceError, Recording, RecordingError, open_recording
+from ..files import Capture, ChoiceError, Recording, RecordingError, open_recording
 from ._analysis import Analysis
 from ._band import Band
 from ._dc import DcRemover

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import numpy as np
 import pytest
-from gnuradio.coprime.recordings import ChoiceError, open_recording
-from gnuradio.coprime.recordings._names import read_name
+from gnuradio.coprime.files import ChoiceError, open_recording
+from gnuradio.coprime.files._names import read_name
 from support.files import encode, read
 from support.signals import tone
 

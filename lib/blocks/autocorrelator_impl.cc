@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "averaging_block.h"
-#include "buffers.h"
 #include "kernel/autocorrelation.h"
+#include "stream/buffers.h"
 
 #include <gnuradio/coprime/autocorrelator.h>
 

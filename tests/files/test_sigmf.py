@@ -5,7 +5,7 @@ import tarfile
 
 import numpy as np
 import pytest
-from gnuradio.coprime.recordings import ChoiceError, RecordingError, open_recording
+from gnuradio.coprime.files import ChoiceError, RecordingError, open_recording
 from support.files import encode, read, samples_of, write_sigmf
 from support.signals import tone
 

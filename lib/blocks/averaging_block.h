@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernel/averager.h"
-#include "reducer.h"
+#include "stream/reducer.h"
 
 namespace gr::coprime {
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "buffers.h"
 #include "kernel/sampler.h"
-#include "reducer.h"
+#include "stream/buffers.h"
+#include "stream/reducer.h"
 
 #include <gnuradio/coprime/sampler.h>
 

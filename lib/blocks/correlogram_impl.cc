@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "buffers.h"
 #include "kernel/checks.h"
 #include "kernel/lag_transform.h"
-#include "reducer.h"
+#include "stream/buffers.h"
+#include "stream/reducer.h"
 
 #include <gnuradio/coprime/correlogram.h>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "averaging_block.h"
-#include "buffers.h"
 #include "kernel/cross_spectrum.h"
+#include "stream/buffers.h"
 
 #include <gnuradio/coprime/cross_spectra.h>
 

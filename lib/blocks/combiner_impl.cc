@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "aligner.h"
-#include "buffers.h"
 #include "kernel/interleaver.h"
-#include "resettable.h"
+#include "stream/aligner.h"
+#include "stream/buffers.h"
+#include "stream/resettable.h"
 
 #include <gnuradio/coprime/combiner.h>
 

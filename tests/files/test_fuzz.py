@@ -6,8 +6,8 @@ import json
 import math
 import tarfile
 
-from gnuradio.coprime.recordings import ChoiceError, RecordingError, open_recording
-from gnuradio.coprime.recordings._names import read_name
+from gnuradio.coprime.files import ChoiceError, RecordingError, open_recording
+from gnuradio.coprime.files._names import read_name
 from hypothesis import example, given
 from hypothesis import strategies as st
 from support.files import chunk, samples_of, wav, write_sigmf

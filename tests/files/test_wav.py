@@ -4,7 +4,7 @@ import struct
 import numpy as np
 import pytest
 import soundfile
-from gnuradio.coprime.recordings import ChoiceError, RecordingError, open_recording
+from gnuradio.coprime.files import ChoiceError, RecordingError, open_recording
 from support.files import chunk, encode, read, wav
 from support.signals import tone
 
