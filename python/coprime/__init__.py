@@ -2,7 +2,7 @@
 """Autocorrelation and power spectra from a fraction of the samples, by co-prime sampling."""
 
 import importlib
-from types import ModuleType
+from typing import Any
 
 from ._build import VERSION as __version__
 
@@ -50,8 +50,24 @@ __all__ = [
 _spare_an_unusable_home()
 
 
-def __getattr__(name: str) -> ModuleType:
-    """Load `reference` and `theory` on first use: flowgraphs need neither."""
+# Loaded on first use: Companion imports this package at every edit.
+_LAZY = {
+    "detector": ".blocks._detector",
+    "iaa": "._native",
+    "music": ".blocks._music",
+    "open_recording": ".files",
+    "qt_sink_c": ".qt",
+    "qt_sink_f": ".qt",
+    "qt_vector_sink": ".qt",
+    "reconstructor": "._native",
+    "snapshot_sink": ".blocks._snapshot_sink",
+    "snapshot_source": ".blocks._snapshot_source",
+}
+
+
+def __getattr__(name: str) -> Any:
     if name in ("reference", "theory"):
         return importlib.import_module(f".{name}", __name__)
+    if name in _LAZY:
+        return getattr(importlib.import_module(_LAZY[name], __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -10,4 +10,7 @@ namespace py = pybind11;
 
 void bind_pattern(py::module& module);
 void bind_blocks(py::module& module);
+void bind_iaa(py::module& module);
+void bind_reconstructor(py::module& module);
+void bind_estimator(py::module& module);
 void bind_kernels(py::module& module);

@@ -5,6 +5,7 @@ Each function takes a whole stream as an array, one item a row, and the block's 
 A pattern is anything with `period` and `positions`, and `m` and `n` where they are needed.
 """
 
+import importlib
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -248,3 +249,9 @@ def _most_likely(a: _Array, r: _Array, segments: int) -> _Array:
 
     # 7. Finish, with the last comparison
     return scale * s * ((1 - q).clip(0) + p)
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("iaa", "music", "reconstructor"):
+        return getattr(importlib.import_module(f"._{name}", __name__), name)
+    raise AttributeError(name)
