@@ -7,7 +7,7 @@ from unittest import mock
 
 import pytest
 from gnuradio import soapy, uhd
-from gnuradio.coprime.cli._radios import Tuning, open_radio
+from gnuradio.coprime.radio._radios import Tuning, open_radio
 
 
 @pytest.mark.parametrize(
@@ -49,7 +49,8 @@ def test_a_block_that_raises_ends_the_command():
 import sys
 import numpy as np
 from gnuradio import gr
-from gnuradio.coprime.cli import _radios, _receiver, main
+from gnuradio.coprime.cli import main
+from gnuradio.coprime.radio import _radios, _receiver
 
 class Failing(gr.sync_block):
     def work(self, inputs, outputs):

@@ -1,14 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The gr_coprime command."""
 
-import importlib
 import logging
 import os
 import signal
 import sys
 from collections.abc import Sequence
 
-from ._errors import Failure, UsageError
+from .._errors import Failure, UsageError
 from ._parser import build_parser
 
 __all__ = ["main"]
@@ -19,9 +18,9 @@ _log = logging.getLogger("gnuradio.coprime")
 def main(arguments: Sequence[str] | None = None) -> int:
     """Returns the exit status: 2 for a wrong call, 1 for a failure."""
     _prepare_streams()
-    options = build_parser().parse_args(arguments)
     try:
-        importlib.import_module(f"._{options.command}", __name__).run(options)
+        options = build_parser().parse_args(arguments)
+        options.run(options)
         sys.stdout.flush()
     except UsageError as error:
         return _fail(2, error)

@@ -8,11 +8,10 @@ from typing import Any
 from gnuradio import blocks, gr
 
 from .._arrays import Complexes, Reals
+from .._errors import Failure
 from .._estimator import Estimator
 from .._native import sampler_c
-from ._band import Row
-from ._chain import ENDLESS, Average, Intervals
-from ._errors import Failure
+from ..analysis import ENDLESS, Average, Intervals, Row
 from ._feed import Feed, restart_tags
 
 _log = logging.getLogger(__name__)

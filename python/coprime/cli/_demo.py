@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """gr_coprime demo"""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from typing import Any
 
 import numpy as np
@@ -10,16 +10,20 @@ from .._arrays import Complexes
 from .._estimator import Estimator
 from .._native import pattern
 from .._score import Welch, score
+from ..analysis import Band
+from ..plots import label_frequencies
 from ._analysis import Analysis
-from ._band import Band
-from ._figure import Picture
-from ._spectrum_plot import label_frequencies
+from ._outputs import Picture
 
 _RATE, _CENTRE, _SAMPLES = 2.4e6, 433.92e6, 1 << 21
 _NOISE_DBFS = -50.0
 # Offset and width in Hz, and dB over the noise.
 _BANDS = ((-850e3, 120e3, 30), (-330e3, 50e3, 50), (130e3, 200e3, 10), (880e3, 80e3, 20))
 _TONE_OFFSET, _TONE_DBFS = 520e3, -67.0
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--plot", metavar="OUT.png", default="demo.png", help="default: demo.png")
 
 
 def run(options: Namespace) -> None:

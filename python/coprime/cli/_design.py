@@ -2,23 +2,39 @@
 """gr_coprime design"""
 
 import textwrap
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 
 import numpy as np
 
 from .. import theory
 from .._arrays import Integers, decibels
+from .._errors import Failure, UsageError
 from .._estimator import DEFAULT_BINS
 from .._native import pattern as Pattern
+from .._units import duration, with_unit
+from ..plots import LAG_RANGES, draw_design
 from ..theory._choice import nearest_pairs, rank_pairs
-from ._design_plot import LAG_RANGES, draw_design
-from ._errors import Failure, UsageError
-from ._figure import Picture
-from ._units import duration, with_unit
+from . import _values as values
+from ._outputs import Picture
 
 _MOST_LISTED = 60
 _MOST_RANKED = 10
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("m", metavar="M", type=values.whole, nargs="?")
+    add("n", metavar="N", type=values.whole, nargs="?")
+    add("--prototype", action="store_true", help="describe the prototype, not the extended array")
+    add("--rate", type=values.rate, help="the full sample rate, for figures in Hz and seconds")
+    add("--plot", metavar="OUT.png", help="draw the pattern, weights and bias window")
+    add = parser.add_argument_group(
+        "a budget, in place of M and N; without --rate, frequencies are fractions of the full rate"
+    ).add_argument
+    add("--max-share", type=values.share, metavar="SHARE", help="of the samples: 0.2 or 20%%")
+    add("--resolution", type=values.rate, metavar="HZ", help="the widest main lobe")
+    add("--max-converter-rate", type=values.rate, metavar="RATE", help="the fastest converter")
 
 
 def run(options: Namespace) -> None:
@@ -143,9 +159,9 @@ def _time(samples: int, rate: float | None) -> str:
     return duration(samples / rate) if rate else f"{samples} samples"
 
 
-def _listed(values: Integers) -> str:
-    more = f", ... ({len(values)} in all)" if len(values) > _MOST_LISTED else ""
-    return ", ".join(map(str, values[:_MOST_LISTED])) + more or "none"
+def _listed(numbers: Integers) -> str:
+    more = f", ... ({len(numbers)} in all)" if len(numbers) > _MOST_LISTED else ""
+    return ", ".join(map(str, numbers[:_MOST_LISTED])) + more or "none"
 
 
 def _print_table(rows: Sequence[Sequence[str]]) -> None:

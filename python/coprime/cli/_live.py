@@ -9,18 +9,18 @@ import shutil
 import signal
 import sys
 import time
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Generator
 
 import numpy as np
 
-from ._band import Band, Row
-from ._errors import Failure
+from .._errors import Failure
+from .._units import with_unit
+from ..analysis import Band, Row
+from ..radio import Job, Progress, Tuning, receive
+from . import _values as values
+from ._options import add_estimate, add_outputs, chosen_estimator
 from ._outputs import Outputs
-from ._parser import chosen_estimator
-from ._radios import Tuning
-from ._receiver import Job, Progress, receive
-from ._units import with_unit
 
 _SILENCE = 10.0  # seconds
 _OPENING = 90.0  # A USRP may have to load its FPGA first.
@@ -28,6 +28,24 @@ _STOPPING = 10.0
 _STATUS_IN_A_FILE = 60.0  # seconds between status lines where there is no terminal
 
 _log = logging.getLogger(__name__)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("the radio").add_argument
+    add(
+        "--device",
+        required=True,
+        metavar="ARGS",
+        help="uhd[,type=b200], driver=rtlsdr (Soapy), rtl=0 or rtl_tcp=HOST:PORT (gr-osmosdr)",
+    )
+    add("--freq", required=True, type=values.rate, help="centre frequency")
+    add("--rate", required=True, type=values.rate, help="sample rate")
+    add("--gain", type=values.number, metavar="DB", help="default: automatic, where there is that")
+    add("--ppm", type=values.number, default=0.0, help="the error of the radio's clock")
+    add("--antenna", metavar="NAME")
+    add("--duration", type=values.seconds, metavar="SECONDS", help="default: until Ctrl-C")
+    add_estimate(parser, "time per spectrum; default: 1")
+    add_outputs(parser)
 
 
 def run(options: Namespace) -> None:

@@ -2,17 +2,32 @@
 """The outputs that `spectrum` and `live` share: CSV, plot and rtl_power log."""
 
 import logging
-import time
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import Any
 
-from ._band import Band, Row
-from ._destination import Destination, check_distinct
-from ._figure import Picture
-from ._spectrum_plot import draw_bands
+from .._errors import UsageError
+from ..analysis import Band, Row
+from ..files.results import Destination, check_distinct, rtl_power_line, spectrum_csv
+from ..plots import FORMATS, draw_bands, render
 
 _log = logging.getLogger(__name__)
+
+
+class Picture(Destination):
+    def __init__(self, name: str) -> None:
+        self._format = Path(name).suffix.lower().removeprefix(".") or "png"
+        super().__init__("--plot", name)
+
+    def check_format(self) -> None:
+        if self._format not in FORMATS:
+            raise UsageError(f"--plot {self.name}: cannot draw that; end the name in .png or .svg")
+
+    def draw(self, title: str, fill: Callable[[Any], None]) -> None:
+        """`fill` draws on the figure and sets its size."""
+        self.replace(render(title, fill, self._format))
+        _log.info("wrote %s", self.name)
 
 
 class Outputs:
@@ -29,30 +44,12 @@ class Outputs:
 
     def add_row(self, band: Band, row: Row) -> None:
         if self._log:
-            self._log.append_line(_rtl_power_line(band, row))
+            self._log.append_line(rtl_power_line(band, row))
         if self._picture:
             band.waterfall.add(row)
 
     def finish(self, bands: list[Band], title: str, label: str) -> None:
         if self._csv:
-            self._csv.replace(_csv(bands))
+            self._csv.replace(spectrum_csv(bands))
         if self._picture:
             self._picture.draw(title, lambda figure: draw_bands(figure, bands, label))
-
-
-def _csv(bands: list[Band]) -> bytes:
-    lines = ["frequency_hz,psd_db"]
-    for band in bands:
-        columns = band.frequencies(len(band.power)), band.density_db(band.power)
-        lines += [f"{hz:.15g},{level:.4f}" for hz, level in zip(*columns, strict=True)]
-    return "\n".join([*lines, ""]).encode()
-
-
-def _rtl_power_line(band: Band, row: Row) -> bytes:
-    low, rate = band.frequencies(len(row.power))[0], band.rate or 1.0
-    fields = [
-        time.strftime("%Y-%m-%d, %H:%M:%S", time.localtime(row.start)),
-        f"{round(low)}, {round(low + rate)}, {rate / len(row.power):.6f}, {row.samples}",
-        *(f"{level:.2f}" for level in band.density_db(row.power)),
-    ]
-    return (", ".join(fields) + "\n").encode()

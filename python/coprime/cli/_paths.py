@@ -5,7 +5,7 @@ import os
 import shlex
 import subprocess
 import sys
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from gnuradio import gr
@@ -14,6 +14,10 @@ from .. import _build
 
 _PACKAGE = Path(_build.__file__).parent.resolve()
 _MARKER = "coprime_pattern.block.yml"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """It has none."""
 
 
 def run(options: Namespace) -> None:

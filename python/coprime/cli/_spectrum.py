@@ -4,10 +4,9 @@
 import contextlib
 import itertools
 import logging
-import os
 import signal
 import time
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,33 +14,36 @@ import numpy as np
 from tqdm import tqdm
 
 from .._arrays import Complexes
+from .._errors import Failure, UsageError
 from .._estimator import Estimator
-from ..files import Capture, ChoiceError, Recording, RecordingError, open_recording
+from .._units import with_unit
+from ..analysis import Band, DcRemover
+from ..files import Capture, Recording
 from ._analysis import Analysis
-from ._band import Band
-from ._dc import DcRemover
-from ._errors import Failure, UsageError
+from ._options import (
+    add_estimate,
+    add_outputs,
+    add_recording,
+    chosen_estimator,
+    chosen_recording,
+    reading,
+    recording_name,
+)
 from ._outputs import Outputs
-from ._parser import chosen_estimator
-from ._units import with_unit
 
 _log = logging.getLogger(__name__)
 
 
+def add_arguments(parser: ArgumentParser) -> None:
+    add_recording(parser)
+    add_estimate(parser, "a spectrum per interval too; 1 with --rtl-power")
+    add_outputs(parser)
+    parser.add_argument("--compare", action="store_true", help="add full-rate Welch and the score")
+
+
 def run(options: Namespace) -> None:
     estimator = chosen_estimator(options)
-    name = "standard input" if options.file == "-" else options.file
-    if options.file == "-" and os.isatty(0):
-        raise UsageError("standard input is a terminal; pipe samples in, or name a file")
-    with _reporting(name):
-        recording = open_recording(
-            options.file,
-            options.format,
-            options.rate,
-            options.freq,
-            options.channel,
-            options.capture,
-        )
+    name, recording = recording_name(options), chosen_recording(options)
     outputs = Outputs(options, recording.files)
     groups = _by_frequency(recording)
     _describe(recording, list(groups))
@@ -71,7 +73,7 @@ class _Reader:
         self._name, self.bar = name, bar
 
     def pieces(self, capture: Capture) -> Iterator[Complexes]:
-        with _reporting(self._name):
+        with reading(self._name):
             for samples in capture.read():
                 self.bar.update(len(samples))
                 yield samples
@@ -124,18 +126,6 @@ def _measure(
     elif welch:
         _log.warning("no score: Welch needs %d finite samples; use fewer --bins", len(band.power))
     return None
-
-
-@contextlib.contextmanager
-def _reporting(name: str) -> Iterator[None]:
-    try:
-        yield
-    except ChoiceError as error:
-        raise UsageError(f"{name}: {error}") from error
-    except RecordingError as error:
-        raise Failure(f"{name}: {error}") from error
-    except OSError as error:
-        raise Failure(f"cannot read {error.filename or name}: {error.strerror}") from error
 
 
 @contextlib.contextmanager

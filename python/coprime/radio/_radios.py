@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ._errors import Failure, UsageError
+from .._errors import Failure, UsageError
 
 # With none of these keys gr-osmosdr would open whichever radio it finds first.
 _OSMOSDR_KEYS = {

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._arrays import Reals, decibels
 from .._psd import bin_frequencies
-from ._units import with_unit
+from .._units import with_unit
 
 _WATERFALL_ROWS, _WATERFALL_COLUMNS = 1024, 2048
 

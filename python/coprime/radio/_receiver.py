@@ -18,12 +18,10 @@ import numpy as np
 from gnuradio import blocks, gr
 
 from .._arrays import Complexes
+from .._errors import Failure, UsageError
 from .._estimator import Estimator
 from .._native import sampler_c
-from ._band import Band
-from ._chain import Intervals
-from ._dc import DcRemover
-from ._errors import Failure, UsageError
+from ..analysis import Band, DcRemover, Intervals
 from ._radios import Radio, Tuning, open_radio
 
 _PR_SET_PDEATHSIG = 1

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Reals
-from ._band import Band
-from ._units import prefix_for
+from .._units import prefix_for
+from ..analysis import Band
 
 _DEPTH = 130  # dB under the peak; anything lower is a floored bin
 _MOST_PANELS = 4

@@ -10,7 +10,7 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from ._errors import Failure, UsageError
+from ..._errors import Failure, UsageError
 
 
 class Destination:
