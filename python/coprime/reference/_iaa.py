@@ -1,0 +1,40 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The iterative adaptive approach on the snapshots' own covariance."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _Array, _decibels, _groups
+
+
+def iaa(
+    pattern: Any, x: ArrayLike, snapshots: int = 10, fft_size: int = 1024, db: bool = False
+) -> _Array:
+    """One spectrum for each group of `snapshots` rows of `x`."""
+    y = _groups(np.asarray(x, complex), snapshots)
+    covariances = np.einsum("osa,osb->oab", y, y.conj()) / snapshots
+    spectra = np.reshape([_lines(pattern, r, fft_size) for r in covariances], (-1, fft_size))
+    return _decibels(spectra) if db else spectra
+
+
+def _lines(pattern: Any, r: _Array, fft_size: int) -> _Array:
+    """The spectrum of one covariance, the mean of y·yᴴ."""
+    size, aperture = len(r), np.ptp(pattern.positions) + 1
+    power = np.trace(r).real / size
+    if power <= 0:
+        return np.zeros(fft_size)
+    r = r / power + 1e-6 * np.eye(size)
+
+    # Lines are too narrow for a coarse grid, so a bin may be the highest of several points.
+    points = -(-16 * aperture // fft_size)
+    grid = (np.arange(points * fft_size) - points // 2) / points - fft_size // 2
+    a = np.exp(2j * np.pi * np.outer(pattern.positions, grid) / fft_size)
+
+    q = (a.conj() * (r @ a)).sum(axis=0).real / size**2
+    for _ in range(15):
+        b = np.linalg.inv((a * q) @ a.conj().T) @ a
+        q = (b.conj() * (r @ b)).sum(axis=0).real / (a.conj() * b).sum(axis=0).real ** 2
+    spectrum: _Array = size * power * q.reshape(fft_size, points).max(axis=1)
+    return spectrum
