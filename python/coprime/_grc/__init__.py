@@ -5,9 +5,9 @@ import importlib
 from types import ModuleType
 
 from ._cpp import cpp
-from ._refusals import accepts, builds, input_is_linear, or_none
+from ._refusals import accepts, builds, or_none, upstream_has
 
-__all__ = ["accepts", "builds", "cpp", "input_is_linear", "module", "or_none"]
+__all__ = ["accepts", "builds", "cpp", "module", "or_none", "upstream_has"]
 
 
 def module(name: str) -> ModuleType:

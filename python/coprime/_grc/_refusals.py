@@ -49,12 +49,17 @@ def accepts(check: Callable[[], object]) -> bool:
     return True
 
 
-def input_is_linear() -> bool:
-    """Refuses spectra in dB, which the port's type cannot tell from linear ones."""
+def upstream_has(**needed: object) -> bool:
+    """Checks choices of the block before, such as db=False, that no port's type shows."""
     block = _asking_block()
     for source in {port.parent_block for port, _ in _upstream(block)}:
-        if "db" in source.params and source.params["db"].get_evaluated():
-            _refuse(block, f"{source.name} puts out dB, but this block takes power; set dB to No")
+        for key in sorted(needed.keys() & source.params.keys()):
+            param = source.params[key]
+            if param.get_evaluated() != needed[key]:
+                label = param.options[str(needed[key])]
+                _refuse(
+                    block, f"This block cannot read {source.name}; set its {param.name} to {label}"
+                )
     return True
 
 
