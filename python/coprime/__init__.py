@@ -66,7 +66,7 @@ _LAZY = {
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("reference", "theory"):
+    if name in ("reference", "theory", "_grc"):
         return importlib.import_module(f".{name}", __name__)
     if name in _LAZY:
         return getattr(importlib.import_module(_LAZY[name], __name__), name)
