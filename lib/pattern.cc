@@ -26,6 +26,26 @@ void check_pair(int64_t m, int64_t n)
     }
 }
 
+int64_t first_prime_from(int64_t number)
+{
+    for (int64_t divisor = 2; divisor * divisor <= number; ++divisor) {
+        if (number % divisor == 0) {
+            ++number;
+            divisor = 1;
+        }
+    }
+    return number;
+}
+
+int64_t named_period(const pattern& paper, const std::string& name)
+{
+    if (name != "prime") {
+        refuse("period '", name, "' is unknown; use prime, or a whole number above ",
+               paper.positions().back());
+    }
+    return first_prime_from(paper.period());
+}
+
 } // namespace
 
 pattern::pattern(int64_t m, int64_t n, bool extended) : d_m(m), d_n(n), d_period(0)
@@ -46,6 +66,17 @@ pattern::pattern(int64_t m, int64_t n, bool extended) : d_m(m), d_n(n), d_period
         d_positions.push_back(n * j);
     }
     std::sort(d_positions.begin(), d_positions.end());
+}
+
+pattern::pattern(int64_t m, int64_t n, bool extended, int64_t period) : pattern(m, n, extended)
+{
+    kernel::checked_count("period", period, d_positions.back() + 1, kernel::max_period);
+    d_period = period;
+}
+
+pattern::pattern(int64_t m, int64_t n, bool extended, const std::string& period)
+    : pattern(m, n, extended, named_period(pattern(m, n, extended), period))
+{
 }
 
 pattern pattern::from_positions(int64_t period, std::vector<int64_t> positions)
@@ -72,7 +103,7 @@ int64_t pattern::num_lags(const std::string& lag_range) const
 {
     kernel::check_choice("lag_range", lag_range, {"full", "continuous", "prototype"});
     if (lag_range == "full") {
-        return d_period;
+        return d_m == 0 ? d_period : (extended() ? 2 : 1) * d_m * d_n;
     }
     if (lag_range == "continuous") {
         const auto pairs = kernel::weights(*this);

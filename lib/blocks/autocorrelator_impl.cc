@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "averaging_block.h"
+#include "covariance_block.h"
 #include "kernel/autocorrelation.h"
 #include "stream/buffers.h"
 
@@ -9,14 +9,14 @@ namespace gr::coprime {
 
 namespace {
 
-class autocorrelator_impl : public autocorrelator, public averaging_block
+class autocorrelator_impl : public autocorrelator, public covariance_block
 {
 public:
     autocorrelator_impl(const pattern& pattern, std::unique_ptr<kernel::averager> kernel)
         : gr::block("coprime_autocorrelator",
                     ports(1, pattern.size() * sizeof(gr_complex)),
                     ports(1, kernel->mean_length() * sizeof(gr_complex))),
-          averaging_block(pattern.period(), std::move(kernel))
+          covariance_block(pattern, std::move(kernel))
     {
     }
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/interleaver.h"
 #include "stream/aligner.h"
+#include "stream/block_base.h"
 #include "stream/buffers.h"
-#include "stream/resettable.h"
 
 #include <gnuradio/coprime/combiner.h>
 
@@ -10,18 +10,28 @@ namespace gr::coprime {
 
 namespace {
 
-class combiner_impl : public combiner, public resettable
+class combiner_impl : public combiner, public block_base
 {
 public:
     combiner_impl(const pattern& pattern, bool gated, bool calibrate)
         : gr::block("coprime_combiner",
                     ports(2, sizeof(gr_complex)),
                     ports(1, pattern.size() * sizeof(gr_complex))),
-          d_size(pattern.size()), d_kernel(pattern, calibrate), d_aligner(pattern, gated)
+          block_base(snapshot_buffer_bytes), d_size(pattern.size()),
+          d_widest_spacing(std::max(pattern.m(), pattern.n())), d_kernel(pattern, calibrate),
+          d_aligner(pattern, gated)
     {
-        set_min_output_buffer(0, buffer_items(d_size * sizeof(gr_complex), snapshot_buffer_bytes));
-        // As in the sampler, this sizes the sources' buffers.
-        set_relative_rate(1, sample_buffer_items / 8);
+        d_outgoing.set_pattern(pattern);
+    }
+
+    void set_samp_rate(std::optional<double> samp_rate) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_input_buffer_items =
+            source_buffer_items(samp_rate, d_widest_spacing, sample_buffer_items / 4);
+        if (d_aligner.set_rate(samp_rate)) {
+            restart(break_kind::retune);
+        }
     }
 
     gr_complex gain() const override
@@ -34,17 +44,6 @@ public:
     {
         const std::lock_guard lock(d_mutex);
         return d_aligner.failure();
-    }
-
-    bool start() override
-    {
-        const std::lock_guard lock(d_mutex);
-        if (nitems_read(0) == 0 && nitems_read(1) == 0) { // not a mere lock() and unlock()
-            restart(break_kind::retune);
-            d_aligner.start_over();
-            d_tags_heard = {0, 0};
-        }
-        return resettable::start();
     }
 
     void forecast(int /*noutput_items*/, gr_vector_int& ninput_items_required) override
@@ -79,6 +78,7 @@ public:
         for (int port = 0; port < 2; ++port) {
             consume(port, static_cast<int>(d_ports[port].consumed));
         }
+        d_outgoing.attach_pattern(*this, produced);
         d_dropped = d_aligner.dropped();
         if (!d_aligner.failure().empty()) {
             d_logger->error("{:s}", d_aligner.failure());
@@ -93,6 +93,8 @@ private:
         size_t count = 0;
         size_t consumed = 0;
         incoming_tags tags;
+        //! Kept apart, since the other input may show the same retune after these were read.
+        outgoing_tags carried;
     };
 
     void open(int port, const void* samples, int count)
@@ -103,8 +105,8 @@ private:
         view.count = static_cast<size_t>(count);
         view.consumed = 0;
         view.tags.fetch(*this, port, view.first, view.count);
-        // A sample that waits for the other input stays unconsumed after its tags were heard.
-        if (view.first < d_tags_heard[port] && count > 0 && view.tags.next_index() == 0) {
+        // A sample that waits for the other input stays unconsumed after its tags were read.
+        if (view.first < d_tags_read[port] && count > 0 && view.tags.next_index() == 0) {
             view.tags.read();
         }
     }
@@ -116,9 +118,13 @@ private:
         bool moved = false;
         for (; view.consumed < view.count && d_aligner.wants(port); moved = true) {
             if (view.tags.next_index() == view.consumed) {
-                announce(d_aligner.hear(port, view.tags.read()));
-                view.tags.carry_others(d_outgoing);
-                d_tags_heard[port] = view.first + view.consumed + 1;
+                const auto kind = d_aligner.read_tags(port, view.tags.read());
+                announce(kind);
+                if (kind == break_kind::retune) {
+                    view.carried.forget_carried();
+                }
+                view.tags.carry_others(view.carried);
+                d_tags_read[port] = view.first + view.consumed + 1;
             } else {
                 d_aligner.push(port, view.samples[view.consumed++]);
             }
@@ -136,8 +142,13 @@ private:
                                     d_aligner.full_rate());
             }
             d_since_tags = (d_since_tags + 1) % snapshots_between_tags;
-            d_outgoing.attach(*this, nitems_written(0) + index);
+            const uint64_t offset = nitems_written(0) + index;
+            d_outgoing.attach(*this, offset);
+            for (auto& view : d_ports) {
+                view.carried.attach(*this, offset);
+            }
         } else {
+            forget_carried();
             announce(break_kind::gap);
         }
         d_aligner.next_period(usable);
@@ -157,15 +168,37 @@ private:
 
     void restart(break_kind kind) override
     {
-        d_aligner.spoil();
+        d_aligner.invalidate_period();
+        forget_carried();
         announce(kind);
     }
 
+    void forget_carried()
+    {
+        for (auto& view : d_ports) {
+            view.carried.forget_carried();
+        }
+    }
+
+    void resume(const std::vector<interruption>& inputs) override
+    {
+        if (inputs[0].new_stream && inputs[1].new_stream) {
+            restart(break_kind::retune);
+            d_aligner.begin_stream();
+        } else {
+            announce(d_aligner.resume(inputs));
+        }
+        d_dropped = d_aligner.dropped();
+        d_tags_read = {0, 0};
+        d_since_tags = 0; // The last ones may have been discarded, or the reader may be new.
+    }
+
     const size_t d_size;
+    const int64_t d_widest_spacing;
     kernel::interleaver d_kernel;
     aligner d_aligner;
     std::array<port_view, 2> d_ports;
-    std::array<uint64_t, 2> d_tags_heard = {0, 0};
+    std::array<uint64_t, 2> d_tags_read = {0, 0};
     size_t d_since_tags = 0;
 };
 
@@ -173,7 +206,15 @@ private:
 
 combiner::sptr combiner::make(const pattern& pattern, bool gated, bool calibrate)
 {
-    return gnuradio::make_block_sptr<combiner_impl>(pattern, gated, calibrate);
+    return make(pattern, gated, calibrate, std::nullopt);
+}
+
+combiner::sptr
+combiner::make(const pattern& pattern, bool gated, bool calibrate, std::optional<double> samp_rate)
+{
+    auto block = gnuradio::make_block_sptr<combiner_impl>(pattern, gated, calibrate);
+    block->set_samp_rate(samp_rate);
+    return block;
 }
 
 } // namespace gr::coprime

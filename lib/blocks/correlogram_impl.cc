@@ -2,7 +2,7 @@
 #include "kernel/checks.h"
 #include "kernel/lag_transform.h"
 #include "stream/buffers.h"
-#include "stream/reducer.h"
+#include "stream/one_input_block.h"
 
 #include <gnuradio/coprime/correlogram.h>
 
@@ -19,15 +19,15 @@ bool is_finite(gr_complex value)
     return std::isfinite(value.real()) && std::isfinite(value.imag());
 }
 
-class correlogram_impl : public correlogram, public reducer
+class correlogram_impl : public correlogram, public one_input_block
 {
 public:
     correlogram_impl(size_t lags, int64_t fft_size, const std::string& window, bool db)
         : gr::block("coprime_correlogram",
                     ports(1, lags * sizeof(gr_complex)),
                     ports(1, kernel::checked_fft_size(fft_size) * sizeof(float))),
-          reducer(0), d_transform(lags, fft_size, window), d_db(db), d_sum(lags), d_smoothed(lags),
-          d_spectrum(d_transform.bins())
+          one_input_block(0), d_transform(lags, fft_size, window), d_db(db), d_sum(lags),
+          d_smoothed(lags), d_spectrum(d_transform.bins())
     {
     }
 
@@ -47,7 +47,7 @@ public:
     }
 
 private:
-    progress reduce(const void* in, size_t /*count*/, void* out, size_t /*room*/) override
+    progress process(const void* in, size_t /*count*/, void* out, size_t /*room*/) override
     {
         if (d_seen++ == 0) {
             d_start = d_timeline.time(0);

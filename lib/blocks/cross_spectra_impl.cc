@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "averaging_block.h"
+#include "covariance_block.h"
 #include "kernel/cross_spectrum.h"
 #include "stream/buffers.h"
 
@@ -9,21 +9,24 @@ namespace gr::coprime {
 
 namespace {
 
-class cross_spectra_impl : public cross_spectra, public averaging_block
+class cross_spectra_impl : public cross_spectra, public covariance_block
 {
 public:
     cross_spectra_impl(const pattern& pattern, int64_t fft_size, const std::string& window)
         : gr::block("coprime_cross_spectra",
                     ports(1, pattern.size() * sizeof(gr_complex)),
                     ports(1, checked_output_bytes(pattern, fft_size))),
-          averaging_block(pattern.period(),
-                          std::make_unique<kernel::cross_spectrum>(pattern, fft_size, window))
+          covariance_block(pattern,
+                           std::make_unique<kernel::cross_spectrum>(pattern, fft_size, window))
     {
+        d_outgoing.set_pattern(pattern);
     }
 
     void set_averages(int64_t averages) override { set_terms("averages", averages); }
 
 private:
+    void describe_terms(uint64_t terms) override { d_outgoing.state_terms(terms); }
+
     //! Every limit is checked here, before the kernel allocates.
     static size_t checked_output_bytes(const pattern& pattern, int64_t fft_size)
     {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/sampler.h"
 #include "stream/buffers.h"
-#include "stream/reducer.h"
+#include "stream/one_input_block.h"
 
 #include <gnuradio/coprime/sampler.h>
 
@@ -10,21 +10,26 @@ namespace gr::coprime {
 namespace {
 
 template <class Sample>
-class sampler_impl : public sampler<Sample>, public reducer
+class sampler_impl : public sampler<Sample>, public one_input_block
 {
 public:
     explicit sampler_impl(const pattern& pattern)
         : gr::block("coprime_sampler",
                     ports(1, sizeof(Sample)),
                     ports(1, pattern.size() * sizeof(gr_complex))),
-          reducer(1, snapshot_buffer_bytes), d_kernel(pattern)
+          one_input_block(1, snapshot_buffer_bytes), d_kernel(pattern)
     {
-        // Not the true rate: GNU Radio gives the source a buffer of twice this decimation.
-        set_relative_rate(1, sample_buffer_items / 2);
+        d_outgoing.set_pattern(pattern);
+    }
+
+    void set_samp_rate(std::optional<double> samp_rate) override
+    {
+        const std::lock_guard lock(d_mutex);
+        use_samp_rate(samp_rate);
     }
 
 private:
-    progress reduce(const void* in, size_t count, void* out, size_t room) override
+    progress process(const void* in, size_t count, void* out, size_t room) override
     {
         const size_t phase = d_kernel.phase();
         const size_t most = std::min(room, snapshots_between_tags - d_since_tags);
@@ -47,6 +52,12 @@ private:
         d_since_tags = 0;
     }
 
+    void resume(const std::vector<interruption>& inputs) override
+    {
+        one_input_block::resume(inputs);
+        d_since_tags = 0; // The last ones may have been discarded, or the reader may be new.
+    }
+
     kernel::sampler d_kernel;
     size_t d_since_tags = 0;
 };
@@ -56,7 +67,16 @@ private:
 template <class Sample>
 typename sampler<Sample>::sptr sampler<Sample>::make(const pattern& pattern)
 {
-    return gnuradio::make_block_sptr<sampler_impl<Sample>>(pattern);
+    return make(pattern, std::nullopt);
+}
+
+template <class Sample>
+typename sampler<Sample>::sptr sampler<Sample>::make(const pattern& pattern,
+                                                     std::optional<double> samp_rate)
+{
+    auto block = gnuradio::make_block_sptr<sampler_impl<Sample>>(pattern);
+    block->set_samp_rate(samp_rate);
+    return block;
 }
 
 template class sampler<gr_complex>;

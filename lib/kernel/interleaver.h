@@ -28,6 +28,7 @@ private:
         size_t index;
     };
 
+    bool is_glitch(double first_power, double second_power);
     void observe(std::complex<double> first, std::complex<double> second);
 
     const bool d_calibrate;
@@ -35,6 +36,8 @@ private:
     std::complex<double> d_cross = 0;
     double d_first_power = 0;
     double d_second_power = 0;
+    double d_weight = 0;     // of all that the sums remember
+    int d_disagreements = 0; // in a row
     std::complex<float> d_correction = 1;
 };
 

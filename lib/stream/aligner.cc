@@ -51,6 +51,10 @@ void aligner::push(size_t input, gr_complex sample)
         }
         return;
     }
+    if (own.lost) {
+        fail(input, "lock() discarded some of its samples, and no rx_time tag says how many");
+        return;
+    }
     if (own.tick < d_start) {
         ++d_dropped;
     } else {
@@ -63,27 +67,31 @@ void aligner::push(size_t input, gr_complex sample)
     }
 }
 
-break_kind aligner::hear(size_t input, const stream_news& news)
+break_kind aligner::read_tags(size_t input, const item_tags& tags)
 {
     auto& own = d_inputs[input];
     const bool had_rate = own.rate.has_value();
-    const bool new_rate = update(own.rate, news.rate);
-    const bool new_frequency = update(own.frequency, news.frequency);
-    auto kind = own.started && (new_rate || new_frequency) ? break_kind::retune : news.announced;
-    if (kind != break_kind::none && own.filled > 0) {
-        spoil();
+    const bool new_rate = update(own.rate, tags.rate);
+    const bool new_frequency = update(own.frequency, tags.frequency);
+    auto kind = own.started && (new_rate || new_frequency) ? break_kind::retune : tags.announced;
+    if (own.started && tags.untimed_radio_tags()) {
+        kind = std::max(kind, break_kind::gap);
     }
-    if (news.time) {
-        kind = std::max(kind, hear_time(input, *news.time, had_rate && new_rate));
-    } else if (news.timed) {
-        fail(input, "its rx_time is not a tuple of whole seconds and a fraction");
+    if (kind != break_kind::none && own.filled > 0) {
+        invalidate_period();
+    }
+    if (tags.time) {
+        own.lost = false;
+        kind = std::max(kind, read_time(input, *tags.time, had_rate && new_rate));
+    } else if (tags.timed) {
+        fail(input, "its rx_time is not a tuple or pair of seconds and a fraction, nor a number");
     } else if (had_rate && new_rate) {
         d_origin.reset();
     }
     return kind;
 }
 
-break_kind aligner::hear_time(size_t input, const timestamp& time, bool rate_changed)
+break_kind aligner::read_time(size_t input, const timestamp& time, bool rate_changed)
 {
     auto& own = d_inputs[input];
     if (!own.started && !d_origin) {
@@ -156,6 +164,55 @@ void aligner::await_other(size_t input, const timestamp& time, const char* reaso
     }
 }
 
+break_kind aligner::resume(const std::vector<interruption>& inputs)
+{
+    // What is lost before two branches of one source part is lost to both alike.
+    const bool one_source = inputs[0].counted_to == inputs[1].counted_to;
+    auto kind = break_kind::none;
+    for (size_t input = 0; input < 2; ++input) {
+        const auto& pause = inputs[input];
+        auto& own = d_inputs[input];
+        if (!pause.new_stream && !pause.lost_any()) {
+            continue;
+        }
+        item_tags tuning = pause.tags;
+        tuning.time.reset();
+        tuning.timed = false;
+        kind = std::max({kind, break_kind::gap, read_tags(input, tuning)});
+        if (pause.new_stream || pause.skipped_a_break() || own.restarted_at ||
+            (pause.lost_earlier && !one_source) || !skip(input, pause.skipped)) {
+            own.lost = true;
+            own.restarted_at.reset();
+        } else if (pause.lost_earlier) {
+            d_origin.reset();
+        }
+        own.started = true;
+        d_dropped += pause.discarded;
+    }
+    if (kind != break_kind::none) {
+        find_next_start();
+    }
+    return kind;
+}
+
+//! False if no sampling instant lies that far on.
+bool aligner::skip(size_t input, double samples)
+{
+    auto& own = d_inputs[input];
+    const double exact = samples * static_cast<double>(own.spacing);
+    int64_t ticks = std::llround(exact);
+    if (std::abs(exact - static_cast<double>(ticks)) > 1e-3 ||
+        (d_gated && ticks % own.spacing != 0)) {
+        return false;
+    }
+    if (d_gated && input == 0) { // Each half period that it fills is followed by an empty one.
+        const int64_t half = d_period / 2;
+        ticks += (modulo(own.tick, d_period) + ticks) / half * half;
+    }
+    own.tick += ticks;
+    return true;
+}
+
 void aligner::find_next_start()
 {
     discard_held();
@@ -172,12 +229,23 @@ void aligner::find_next_start()
     d_start = start;
 }
 
+bool aligner::rates_fit() const
+{
+    const auto& [first, second] = d_inputs;
+    if (!first.rate || !second.rate || *first.rate == *second.rate) {
+        return true;
+    }
+    const auto m = static_cast<double>(first.spacing);
+    const auto n = static_cast<double>(second.spacing);
+    // With samp_rate the tags may be stale, but the inverse of the right ratio is no accident.
+    return d_given_rate ? !nearly_equal(*first.rate * n, *second.rate * m)
+                        : nearly_equal(*first.rate * m, *second.rate * n);
+}
+
 bool aligner::usable()
 {
     const auto& [first, second] = d_inputs;
-    if (first.rate && second.rate && *first.rate != *second.rate &&
-        !nearly_equal(*first.rate * static_cast<double>(first.spacing),
-                      *second.rate * static_cast<double>(second.spacing))) {
+    if (first.rate && second.rate && !rates_fit()) {
         fail(0, "its rx_rate, " + std::to_string(*first.rate) + ", is not n/m times input 1's, " +
                     std::to_string(*second.rate) + " (are the inputs swapped?)");
         return false;
@@ -188,7 +256,7 @@ bool aligner::usable()
     if (d_mistuned_periods > retune_patience) {
         fail(0, "its rx_freq stays different from input 1's");
     }
-    return !mistuned && !d_spoiled;
+    return !mistuned && !d_invalid;
 }
 
 void aligner::next_period(bool used)
@@ -204,7 +272,7 @@ void aligner::discard_held()
 {
     d_dropped += d_inputs[0].filled + d_inputs[1].filled;
     d_inputs[0].filled = d_inputs[1].filled = 0;
-    d_spoiled = false;
+    d_invalid = false;
 }
 
 void aligner::start_over()
@@ -212,12 +280,36 @@ void aligner::start_over()
     discard_held();
     for (auto& input : d_inputs) {
         input.tick = 0;
-        input.started = false;
+        input.started = input.lost = false;
         input.restarted_at.reset();
     }
     d_origin.reset();
     d_start = 0;
     d_failure.clear();
+}
+
+void aligner::begin_stream()
+{
+    start_over();
+    for (auto& input : d_inputs) {
+        input.frequency = input.rate = std::nullopt;
+    }
+    d_mistuned_periods = 0;
+}
+
+bool aligner::set_rate(std::optional<double> samp_rate)
+{
+    const auto before = full_rate();
+    const auto now = start_time();
+    d_given_rate = samp_rate;
+    const auto after = full_rate();
+    if (after == before) {
+        return false;
+    }
+    if (before && after) { // The time so far has run at the old rate.
+        d_origin = now ? now->plus(-static_cast<double>(d_start) / *after) : std::nullopt;
+    }
+    return true;
 }
 
 void aligner::fail(size_t input, const std::string& reason)
@@ -243,6 +335,9 @@ std::optional<double> aligner::frequency() const
 
 std::optional<double> aligner::full_rate() const
 {
+    if (d_given_rate) {
+        return d_given_rate;
+    }
     // Equal tags have come through decimators, which leave the full rate in them.
     if (d_inputs[0].rate == d_inputs[1].rate) {
         return d_inputs[0].rate;

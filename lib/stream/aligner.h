@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "connection.h"
 #include "tags.h"
 
 #include <gnuradio/coprime/pattern.h>
@@ -23,7 +24,7 @@ public:
     bool wants(size_t input) const;
 
     //! Takes in the tags of an input's next sample.
-    break_kind hear(size_t input, const stream_news& news);
+    break_kind read_tags(size_t input, const item_tags& tags);
     void push(size_t input, gr_complex sample);
 
     bool complete() const;
@@ -33,9 +34,16 @@ public:
     void next_period(bool used);
 
     //! Makes the period in progress unusable.
-    void spoil() { d_spoiled = d_spoiled || d_inputs[0].filled > 0 || d_inputs[1].filled > 0; }
-    //! Returns to the state of two converters that start together.
-    void start_over();
+    void invalidate_period()
+    {
+        d_invalid = d_invalid || d_inputs[0].filled > 0 || d_inputs[1].filled > 0;
+    }
+    //! Returns to the state of two converters that start together, and knows nothing of them.
+    void begin_stream();
+    //! Follows the two inputs across lock() and unlock(), and tells what break that makes.
+    break_kind resume(const std::vector<interruption>& inputs);
+    //! Overrides rx_rate tags, and tells whether that changes the full rate.
+    bool set_rate(std::optional<double> samp_rate);
 
     std::optional<timestamp> start_time() const;
     std::optional<double> frequency() const;
@@ -50,25 +58,31 @@ private:
         size_t filled = 0;
         int64_t tick = 0; // of the next sample
         bool started = false;
+        //! The tick is unknown until an rx_time tag gives it.
+        bool lost = false;
         std::optional<double> frequency;
         std::optional<double> rate;
         //! A time that only the same restart on the other input can explain.
         std::optional<timestamp> restarted_at;
     };
 
-    break_kind hear_time(size_t input, const timestamp& time, bool rate_changed);
+    break_kind read_time(size_t input, const timestamp& time, bool rate_changed);
     std::optional<int64_t> tick_at(size_t input, const timestamp& time) const;
     void await_other(size_t input, const timestamp& time, const char* reason);
+    bool skip(size_t input, double samples);
+    void start_over();
     void find_next_start();
+    bool rates_fit() const;
     void discard_held();
     void fail(size_t input, const std::string& reason);
 
     const int64_t d_period;
     const bool d_gated;
     std::array<converter, 2> d_inputs;
+    std::optional<double> d_given_rate;
     std::optional<timestamp> d_origin; // of tick 0
     int64_t d_start = 0;
-    bool d_spoiled = false;
+    bool d_invalid = false;
     const char* d_reason = "";
     size_t d_waited = 0;
     size_t d_mistuned_periods = 0;

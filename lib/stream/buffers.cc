@@ -5,6 +5,7 @@
 
 #include <unistd.h>
 
+#include <cmath>
 #include <numeric>
 
 namespace gr::coprime {
@@ -24,6 +25,21 @@ long buffer_items(size_t item_bytes, size_t at_least_bytes)
                        " MiB; use a smaller fft_size or pattern, or a multiple of 1024");
     }
     return static_cast<long>(items);
+}
+
+size_t source_buffer_items(std::optional<double> samp_rate, int64_t spacing, size_t most)
+{
+    // A source's buffer delays its other branches too; this much goes unnoticed at a control.
+    constexpr double longest_delay = 0.05;
+    if (!samp_rate) {
+        return most;
+    }
+    if (!(*samp_rate > 0 && std::isfinite(*samp_rate))) {
+        kernel::refuse("samp_rate is ", *samp_rate,
+                       "; use the full rate in samples a second, or leave it out");
+    }
+    const double items = longest_delay * *samp_rate / static_cast<double>(spacing);
+    return static_cast<size_t>(std::clamp(items, 1.0, static_cast<double>(most)));
 }
 
 } // namespace gr::coprime

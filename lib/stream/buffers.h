@@ -3,6 +3,8 @@
 
 #include <gnuradio/io_signature.h>
 
+#include <optional>
+
 namespace gr::coprime {
 
 //! Asked of the buffers that carry samples and snapshots: hand-overs cost more than arithmetic.
@@ -17,6 +19,12 @@ constexpr size_t bytes_per_call = size_t{1} << 21;
  * and warn about it. Refuses an item size that would take an unreasonable buffer.
  */
 long buffer_items(size_t item_bytes, size_t at_least_bytes = 0);
+
+/*!
+ * How many items to ask of a source that delivers one in \p spacing full-rate samples: \p most,
+ * or 50 ms of them if that is less. Refuses a \p samp_rate that is not a rate.
+ */
+size_t source_buffer_items(std::optional<double> samp_rate, int64_t spacing, size_t most);
 
 inline gr::io_signature::sptr ports(int count, size_t item_bytes)
 {

@@ -4,6 +4,7 @@
 #include "timestamp.h"
 
 #include <gnuradio/block.h>
+#include <gnuradio/coprime/pattern.h>
 
 namespace gr::coprime {
 
@@ -11,19 +12,32 @@ namespace gr::coprime {
 enum class break_kind { none, gap, retune };
 
 //! What the tags on one item say about the stream.
-struct stream_news {
+struct item_tags {
     std::optional<double> frequency;
     std::optional<double> rate;
     std::optional<timestamp> time;
     //! There was an rx_time tag, even if it could not be read.
     bool timed = false;
     break_kind announced = break_kind::none;
+    //! coprime_terms: how many segments a matrix is the mean of.
+    std::optional<uint64_t> terms;
+    //! coprime_pattern, as pattern_label() makes it; null without that tag.
+    pmt::pmt_t pattern;
+
+    //! With unchanged values, this is how a radio without a clock marks an overflow.
+    bool untimed_radio_tags() const { return rate && frequency && !timed; }
+
+    //! Takes in one more tag. Those about something else change nothing.
+    void add(const gr::tag_t& tag);
 };
+
+//! The value of a coprime_pattern tag: a symbol such as "period 6, positions 0 2 3 4".
+pmt::pmt_t pattern_label(const pattern& pattern);
 
 //! Stores \p value, if there is one, and tells whether it is new.
 bool update(std::optional<double>& known, std::optional<double> value);
 
-//! The tags that wait for a block's next output.
+//! The tags that wait for a block's next output. They go to every connected port.
 class outgoing_tags
 {
 public:
@@ -33,6 +47,7 @@ public:
     void describe(std::optional<timestamp> time,
                   std::optional<double> frequency,
                   std::optional<double> rate);
+    void state_terms(uint64_t terms);
     //! A retune also forgets the carried tags, whose samples are discarded.
     void announce(break_kind kind);
     void forget_carried() { d_tags.clear(); }
@@ -40,10 +55,16 @@ public:
     //! Moves the waiting tags to the output item with this absolute offset.
     void attach(gr::block& block, uint64_t offset);
 
+    //! For a block whose output means nothing without the pattern.
+    void set_pattern(const pattern& pattern) { d_pattern = pattern_label(pattern); }
+    //! Names that pattern, if there is one, on the items that a work call has written.
+    void attach_pattern(gr::block& block, size_t produced) const;
+
 private:
     void add(const pmt::pmt_t& key, const pmt::pmt_t& value);
 
     std::vector<gr::tag_t> d_tags;
+    pmt::pmt_t d_pattern;
     break_kind d_break = break_kind::none;
     bool d_stream_began = false;
 };
@@ -63,8 +84,11 @@ public:
     }
 
     //! Reads the tags at next_index(). Those about something else go to carry_others().
-    stream_news read();
+    item_tags read();
     void carry_others(outgoing_tags& outgoing) const;
+
+    //! The first coprime_pattern on any of the items, or null.
+    pmt::pmt_t first_pattern() const;
 
 private:
     std::vector<gr::tag_t> d_tags;

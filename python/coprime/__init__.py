@@ -25,7 +25,7 @@ except ImportError as error:
         "Rebuild it with the distribution's g++ and pybind11-dev, not pybind11 from PyPI or conda."
     ) from error
 
-from ._home import spare_an_unusable_home as _spare_an_unusable_home
+from ._home import work_around_unwritable_home as _work_around_unwritable_home
 from ._psd import psd
 from ._spectrum import spectrum_c, spectrum_f, spectrum_sc16
 from ._unfolder import unfolder
@@ -47,7 +47,7 @@ __all__ = [
     "unfolder",
 ]
 
-_spare_an_unusable_home()
+_work_around_unwritable_home()
 
 
 # Loaded on first use: Companion imports this package at every edit.

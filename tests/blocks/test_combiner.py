@@ -155,4 +155,4 @@ def test_swapped_inputs_are_noticed():
 def test_other_tags_land_on_their_snapshot():
     x = noise(420)
     output = combine(coprime.combiner(PATTERN), x[::3], x[::7], ([(29, "a", 1)], [(30, "b", 2)]))
-    assert output.tags == [(2, "a", 1), (5, "b", 2)]
+    assert (output.values("a"), output.values("b")) == ({2: 1}, {5: 2})

@@ -10,6 +10,7 @@ namespace gr::coprime {
  * \brief Averages the cross-spectra between a pattern's positions, for the unfolder.
  *
  * An output item is fft_size/period Hermitian matrices of size x size, row by row.
+ * Its tag coprime_terms gives the number of finite segments in the mean.
  */
 class COPRIME_API cross_spectra : virtual public stream_block
 {

@@ -23,6 +23,19 @@ public:
      */
     explicit pattern(int64_t m = 3, int64_t n = 7, bool extended = true);
 
+    //! The same positions in another \p period, which must lie above the last of them.
+    pattern(int64_t m, int64_t n, bool extended, int64_t period);
+
+    /*!
+     * \p period is "prime": the first prime from the paper's period up. No signal of a round
+     * frequency or symbol rate repeats in step with such a period.
+     */
+    pattern(int64_t m, int64_t n, bool extended, const std::string& period);
+
+    //! pattern(3, 7, "prime") would otherwise pass for extended = true.
+    template <size_t Length>
+    pattern(int64_t m, int64_t n, const char (&period)[Length]) = delete;
+
     //! Any other periodic pattern. The positions may come in any order.
     static pattern from_positions(int64_t period, std::vector<int64_t> positions);
 
@@ -35,9 +48,12 @@ public:
     int64_t m() const { return d_m; }
     //! 0 for a pattern made by from_positions().
     int64_t n() const { return d_n; }
-    bool extended() const { return d_m != 0 && d_period == 2 * d_m * d_n; }
+    bool extended() const { return d_m != 0 && size() == 2 * d_m + d_n - 1; }
 
-    //! The length of a lag vector: "full", "continuous" or "prototype".
+    /*!
+     * The length of a lag vector: "full", "continuous" or "prototype". For a pair, "full" is
+     * the paper's period whatever period() is, since the positions are the same.
+     */
     int64_t num_lags(const std::string& lag_range = "full") const;
 
     //! The smallest multiple of twice the period that is not below \p at_least.

@@ -5,6 +5,7 @@
 #include <gnuradio/coprime/stream_block.h>
 
 #include <complex>
+#include <optional>
 
 namespace gr::coprime {
 
@@ -21,6 +22,16 @@ public:
     using sptr = std::shared_ptr<sampler<Sample>>;
 
     static sptr make(const pattern& pattern);
+
+    /*!
+     * \param pattern which samples to keep
+     * \param samp_rate the input's samples a second. It overrides rx_rate tags, which decimators
+     *        leave stale, and holds the buffer asked of the source to 50 ms.
+     */
+    static sptr make(const pattern& pattern, std::optional<double> samp_rate);
+
+    //! A new rate is a retune. The source's buffer follows at the next start.
+    virtual void set_samp_rate(std::optional<double> samp_rate) = 0;
 };
 
 using sampler_c = sampler<gr_complex>;

@@ -22,7 +22,7 @@ public:
      */
     virtual void reset() = 0;
 
-    //! How many input items were discarded because of a retune, a gap, NaN or Inf.
+    //! How many input items were discarded because of a break, NaN, Inf or another pattern.
     virtual uint64_t dropped() const = 0;
 };
 

@@ -19,7 +19,7 @@ def difference_sets(pattern: Pattern) -> dict[str, Integers]:
     if pattern.m is None:
         return {"C": np.unique(np.subtract.outer(pattern.positions, pattern.positions))}
     m, n = pair(pattern)
-    first, second = np.arange(0, m * n, m), np.arange(0, pattern.period, n)
+    first, second = np.arange(0, m * n, m), np.arange(0, pattern.num_lags("full"), n)
     cross = np.subtract.outer(first, second)
     positive = {
         "SM": first,
