@@ -26,7 +26,7 @@ protected:
     explicit one_input_block(size_t samples_per_item, size_t buffer_bytes = 0);
 
     /*!
-     * Consumes or produces at least one item; \p out is output 0. Waiting tags go to the first
+     * Consumes at least one item; \p out is output 0. Waiting tags go to the first
      * item produced. The lock is held.
      */
     virtual progress process(const void* in, size_t count, void* out, size_t room) = 0;

@@ -168,18 +168,29 @@ void outgoing_tags::announce(break_kind kind)
     }
 }
 
-void outgoing_tags::attach(gr::block& block, uint64_t offset)
+template <class Destination>
+void outgoing_tags::hand_over(uint64_t offset, Destination put)
 {
     if (d_break != break_kind::none && d_stream_began) {
         add(break_key, d_break == break_kind::gap ? gap_value : retune_value);
     }
     for (auto& tag : d_tags) {
         tag.offset = offset;
-        add_to_outputs(block, tag);
+        put(tag);
     }
     d_tags.clear();
     d_break = break_kind::none;
     d_stream_began = true;
+}
+
+void outgoing_tags::attach(gr::block& block, uint64_t offset)
+{
+    hand_over(offset, [&](const gr::tag_t& tag) { add_to_outputs(block, tag); });
+}
+
+void outgoing_tags::move_to(std::vector<gr::tag_t>& queue, uint64_t offset)
+{
+    hand_over(offset, [&](const gr::tag_t& tag) { queue.push_back(tag); });
 }
 
 void outgoing_tags::attach_pattern(gr::block& block, size_t produced) const

@@ -54,6 +54,8 @@ public:
 
     //! Moves the waiting tags to the output item with this absolute offset.
     void attach(gr::block& block, uint64_t offset);
+    //! As attach(), for a block that writes the item later.
+    void move_to(std::vector<gr::tag_t>& queue, uint64_t offset);
 
     //! For a block whose output means nothing without the pattern.
     void set_pattern(const pattern& pattern) { d_pattern = pattern_label(pattern); }
@@ -62,6 +64,8 @@ public:
 
 private:
     void add(const pmt::pmt_t& key, const pmt::pmt_t& value);
+    template <class Destination>
+    void hand_over(uint64_t offset, Destination put);
 
     std::vector<gr::tag_t> d_tags;
     pmt::pmt_t d_pattern;
