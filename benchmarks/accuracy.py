@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio import coprime
-from gnuradio.coprime._score import Welch, score
+from gnuradio.coprime.analysis import Welch, score
 from gnuradio.coprime.files import ChoiceError, RecordingError, open_recording
 from measure import noise, print_table
 

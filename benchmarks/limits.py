@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from gnuradio import coprime
 from gnuradio.coprime._arrays import decibels
-from gnuradio.coprime._score import Welch, score
+from gnuradio.coprime.analysis import Welch, score
 from matplotlib.figure import Figure
 from measure import noise
 

@@ -1,8 +1,39 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """From samples to the spectra of bands and of intervals. Internal to the command."""
 
-from ._band import Band, Row
-from ._chain import ENDLESS, Average, Intervals
+from ._band import Band
+from ._comparison import Comparison, percent
 from ._dc import DcRemover
+from ._intervals import Intervals, Row, Total
+from ._over_time import MaxHold, Mean, Waterfall
+from ._score import SCORE_RANGE_DB, Welch, score, share_inside
+from ._settings import DEFAULT_BINS, LONGEST_BOUNDED_PERIOD, METHODS, UNFOLDING_METHODS, Settings
+from ._spectrum import Spectrum
+from ._sweeps import Run, Sweep, plan_sweeps, runs_of
 
-__all__ = ["ENDLESS", "Average", "Band", "DcRemover", "Intervals", "Row"]
+__all__ = [
+    "DEFAULT_BINS",
+    "LONGEST_BOUNDED_PERIOD",
+    "METHODS",
+    "SCORE_RANGE_DB",
+    "UNFOLDING_METHODS",
+    "Band",
+    "Comparison",
+    "DcRemover",
+    "Intervals",
+    "MaxHold",
+    "Mean",
+    "Row",
+    "Run",
+    "Settings",
+    "Spectrum",
+    "Sweep",
+    "Total",
+    "Waterfall",
+    "Welch",
+    "percent",
+    "plan_sweeps",
+    "runs_of",
+    "score",
+    "share_inside",
+]

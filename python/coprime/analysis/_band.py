@@ -1,85 +1,96 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A spectrum together with what places it in frequency and time."""
+"""A spectrum together with what places it in frequency, level and time."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._arrays import Reals, decibels
-from .._psd import bin_frequencies
+from .._arrays import POWER_FLOOR, Integers, Reals, decibels
+from .._signals import Signal, find_signals
 from .._units import with_unit
+from ._over_time import MaxHold, Waterfall
+from ._spectrum import Spectrum
 
-_WATERFALL_ROWS, _WATERFALL_COLUMNS = 1024, 2048
-
-
-@dataclass
-class Row:
-    """One interval's spectrum, in the blocks' scaling."""
-
-    start: float  # in seconds since 1970
-    samples: int
-    power: Reals
-
-
-class Waterfall:
-    """Keeps rows for a picture, and merges them so that memory stays bounded."""
-
-    def __init__(self) -> None:
-        self.starts: list[float] = []
-        self.last_samples = 0
-        self.last_start = 0.0
-        self._sums: list[Reals] = []
-        self._counts: list[int] = []
-        self._rows_per_line = 1
-
-    def add(self, row: Row) -> None:
-        edges = np.linspace(0, len(row.power), min(len(row.power), _WATERFALL_COLUMNS), False)
-        line = np.maximum.reduceat(row.power.astype(float), edges.astype(int))
-        self.last_start, self.last_samples = row.start, row.samples
-        if self._counts and self._counts[-1] < self._rows_per_line:
-            self._sums[-1] += line
-            self._counts[-1] += 1
-            return
-        if len(self._sums) == _WATERFALL_ROWS:
-            self._sums = [a + b for a, b in zip(self._sums[::2], self._sums[1::2], strict=True)]
-            self._rows_per_line *= 2
-            self._counts = [self._rows_per_line] * len(self._sums)
-            self.starts = self.starts[::2]
-        self.starts.append(row.start)
-        self._sums.append(line)
-        self._counts.append(1)
-
-    def power(self) -> Reals:
-        return np.array(self._sums) / np.array(self._counts)[:, None]
+_SIGNAL_THRESHOLD_DB = 6  # over the noise floor, as in the detector block
 
 
 @dataclass
 class Band:
+    """Files hold all its bins. Plots and summaries hold those *shown*: one side of real input."""
+
     rate: float | None
     centre: float | None
-    power: Reals = field(default_factory=lambda: np.empty(0))  # in the blocks' scaling
+    offset_db: float = 0.0
+    is_complex: bool = True
+    start: float = 0.0  # in seconds since 1970
+    spectrum: Spectrum = field(default_factory=lambda: Spectrum(np.empty(0)))
     welch: Reals | None = None
+    max_hold: MaxHold | None = None
     waterfall: Waterfall = field(default_factory=Waterfall)
+
+    @property
+    def result(self) -> Spectrum:
+        """The max hold where there is one, and otherwise the mean."""
+        return (self.max_hold and self.max_hold.spectrum) or self.spectrum
 
     def frequencies(self, bins: int) -> Reals:
         """In Hz, or in cycles per sample while the rate is unknown."""
-        if self.rate is None:
-            return bin_frequencies(bins, 1.0)
-        return bin_frequencies(bins, self.rate) + (self.centre or 0.0)
+        return self._placed(np.arange(bins) - bins // 2, bins)
+
+    def shown_frequencies(self, bins: int) -> Reals:
+        if self.is_complex:
+            return self.frequencies(bins)
+        return self._placed(np.arange(bins // 2 + 1), bins)
+
+    def shown(self, power: Reals) -> Reals:
+        """Of real input, each negative frequency's power is added to the positive one's."""
+        if self.is_complex:
+            return power
+        middle, mirrored = len(power) // 2, (len(power) - 1) // 2
+        side = power[middle::-1].copy()
+        side[1 : 1 + mirrored] += power[middle + 1 :]
+        return side
 
     def density_db(self, power: Reals) -> Reals:
-        return decibels(power.astype(float) / (self.rate or 1.0))
+        density = power.astype(float) / (self.rate or 1.0)
+        return decibels(density) + self.offset_db * (density > POWER_FLOOR)
+
+    @property
+    def power_unit(self) -> str:
+        return "dB" if self.offset_db else "dBFS"
 
     @property
     def density_unit(self) -> str:
-        return "dBFS/Hz" if self.rate else "dBFS per cycle/sample"
+        return self.power_unit + ("/Hz" if self.rate else " per cycle/sample")
+
+    def place(self, frequency: float) -> str:
+        return with_unit(frequency, "Hz", 8) if self.rate else f"{frequency:.5f} cycles/sample"
+
+    def peak(self, power: Reals) -> str:
+        density = self.density_db(self.shown(power))
+        place = self.place(self.shown_frequencies(len(power))[density.argmax()])
+        return (
+            f"peak {density.max():.1f} {self.density_unit} at {place}, "
+            f"median {np.median(density):.1f}"
+        )
 
     def summary(self, power: Reals) -> str:
-        density = self.density_db(power)
-        peak = int(density.argmax())
-        place = self.frequencies(len(power))[peak]
-        where = with_unit(place, "Hz", 8) if self.rate else f"{place:.5f} cycles/sample"
-        return (
-            f"peak {density[peak]:.1f} {self.density_unit} at {where}, "
-            f"median {np.median(density):.1f}, power {decibels(power.mean(dtype=float)):.1f} dBFS"
-        )
+        total = decibels(power.mean(dtype=float)) + self.offset_db
+        sides = "" if self.is_complex else " (one-sided)"
+        return f"{self.peak(power)}, power {total:.1f} {self.power_unit}{sides}"
+
+    def signals(self, spectrum: Spectrum) -> list[Signal]:
+        """Their powers include the offset."""
+        assert spectrum.lower is not None
+        bins, scale = len(spectrum.power), 10 ** (self.offset_db / 10) / (self.rate or 1.0)
+        levels = [self.shown(power) * scale for power in (spectrum.power, spectrum.lower)]
+        frequencies = self.shown_frequencies(bins)
+        if not self.is_complex:  # One side is no circle: an empty bin keeps its two ends apart.
+            levels = [np.append(level, 0) for level in levels]
+            frequencies = self._placed(np.arange(len(frequencies) + 1), bins)
+        return find_signals(frequencies, levels[0], levels[1], _SIGNAL_THRESHOLD_DB)
+
+    def _placed(self, indices: Integers, bins: int) -> Reals:
+        if self.rate is None:
+            return indices * (1 / bins)
+        return indices * (self.rate / bins) + (self.centre or 0.0)

@@ -7,12 +7,19 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Complexes
-from .._estimator import Estimator
 from .._native import pattern
-from .._score import Welch, score
-from ..analysis import Band
-from ..plots import label_frequencies
-from ._analysis import Analysis
+from ..analysis import (
+    SCORE_RANGE_DB,
+    Band,
+    Settings,
+    Spectrum,
+    Total,
+    Welch,
+    percent,
+    score,
+    share_inside,
+)
+from ..plots import label_frequencies, shade_bounds
 from ._outputs import Picture
 
 _RATE, _CENTRE, _SAMPLES = 2.4e6, 433.92e6, 1 << 21
@@ -30,40 +37,50 @@ def run(options: Namespace) -> None:
     picture = Picture(options.plot)
     picture.check_format()
     samples = _scene()
-    estimators = [Estimator.choose(pattern(), name, None) for name in ("correlogram", "adaptive")]
-    welch = Welch(estimators[0].fft_size)
+    methods = [
+        Settings.choose(pattern(), "correlogram", None),
+        Settings.choose(pattern(period="prime"), "adaptive", None),
+    ]
+    welch = Welch.like(methods[-1])
     welch.add(samples)
-    band = Band(_RATE, _CENTRE, welch.spectrum())
+    band = Band(_RATE, _CENTRE, spectrum=Spectrum(welch.spectrum()))
+    truth = band.spectrum.power
 
     print(f"Simulated {_SAMPLES} samples: four bands 10 to 50 dB over the noise, and a weak tone.")
-    print("Distance from Welch on all samples, median and 95th percentile over the bins:")
-    curves = []
-    for estimator in estimators:
-        with Analysis(estimator) as analysis:
-            analysis.begin(0.0)
-            analysis.add(samples)
-            result = analysis.finish()
-        assert result is not None
-        median, worst = score(result[0], band.power)
-        print(f"  {estimator.label}: {median:.2f} dB, {worst:.2f} dB")
-        curves.append((band.density_db(result[0]), estimator.label))
+    print("Distance from Welch on all samples: median and 95th percentile over the bins,")
+    print(f"with both spectra floored {SCORE_RANGE_DB} dB under the peak.")
+    spectra = []
+    for settings in methods:
+        total = Total(settings)
+        total.add(samples)
+        spectrum = total.take()[0]
+        assert spectrum
+        result, inside = score(spectrum.power, truth), share_inside(spectrum, truth)
+        print(
+            f"  {settings.label}: {result.median:.2f} dB, {result.percentile_95:.2f} dB; "
+            f"worst ghost {result.ghost:.1f} dB"
+        )
+        if inside is not None:
+            print(f"Welch lies inside its bounds in {percent(inside)} of the bins.")
+        spectra.append(spectrum)
 
     def fill(figure: Any) -> None:
         figure.set_size_inches(10, 4.8)
         axes = figure.subplots()
         scale = label_frequencies(axes, [band])
-        x, truth = band.frequencies(len(band.power)) / scale, band.density_db(band.power)
-        axes.plot(x, truth, color="0.72", linewidth=4, label="Welch, all samples")
-        for (levels, label), colour in zip(curves, ("C1", "C0"), strict=True):
-            axes.plot(x, levels, color=colour, label=label)
+        x, levels = band.frequencies(len(truth)) / scale, band.density_db(truth)
+        axes.plot(x, levels, color="0.65", linewidth=3, label="Welch, all samples")
+        for settings, spectrum, colour in zip(methods, spectra, ("C1", "C0"), strict=True):
+            axes.plot(x, band.density_db(spectrum.power), color=colour, label=settings.label)
+            shade_bounds(axes, x, band, spectrum, colour)
         tone = int(np.abs(x - (_CENTRE + _TONE_OFFSET) / scale).argmin())
         axes.annotate(
-            "weak tone", (x[tone], truth[tone]), (0, 6), textcoords="offset points", ha="center"
+            "weak tone", (x[tone], levels[tone]), (0, 6), textcoords="offset points", ha="center"
         )
-        axes.set(ylabel="Power density (dBFS/Hz)", ylim=(truth.min() - 4, truth.max() + 10))
-        axes.legend(loc="upper right")
+        axes.set(ylabel="Power density (dBFS/Hz)", ylim=(levels.min() - 6, levels.max() + 12))
+        axes.legend(loc="upper right", ncols=2, fontsize="small")
 
-    picture.draw("A simulated scene, from 12 of every 42 samples", fill)
+    picture.draw("A simulated scene, from 12 samples in each period", fill)
 
 
 def _scene() -> Complexes:

@@ -10,9 +10,9 @@ import numpy as np
 from .. import theory
 from .._arrays import Integers, decibels
 from .._errors import Failure, UsageError
-from .._estimator import DEFAULT_BINS
 from .._native import pattern as Pattern
 from .._units import duration, with_unit
+from ..analysis import DEFAULT_BINS
 from ..plots import LAG_RANGES, draw_design
 from ..theory._choice import nearest_pairs, rank_pairs
 from . import _values as values

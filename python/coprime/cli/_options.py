@@ -1,78 +1,47 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The groups of options that subcommands share, and what each group chooses."""
 
-import contextlib
-import os
+import re
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
 
-from .._errors import Failure, UsageError
-from .._estimator import DEFAULT_BINS, METHODS, Estimator
+from .._errors import UsageError
 from .._native import pattern as Pattern
-from ..files import ChoiceError, Recording, RecordingError, open_recording
+from ..analysis import DEFAULT_BINS, LONGEST_BOUNDED_PERIOD, METHODS, UNFOLDING_METHODS, Settings
 from . import _values as values
 
-
-def add_recording(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "file", metavar="FILE", help="raw samples, WAV or SigMF; - is standard input"
-    )
-    add = parser.add_argument_group(
-        "the recording, where its header and name do not say"
-    ).add_argument
-    add("--format", help="cu8, cs8, cs16, cf32, any SigMF datatype, wav or sigmf")
-    add("--rate", type=values.rate, help="sample rate")
-    add("--freq", type=values.frequency, help="centre frequency")
-    add("--channel", type=values.whole, help="one channel of WAV or SigMF, from 0")
-    add("--capture", type=values.whole, help="one capture of SigMF, from 0")
+DEFAULT_PAIR = (3, 7)
 
 
-def recording_name(options: Namespace) -> str:
-    return "standard input" if options.file == "-" else options.file
-
-
-def chosen_recording(options: Namespace) -> Recording:
-    if options.file == "-" and os.isatty(0):
-        raise UsageError("standard input is a terminal; pipe samples in, or name a file")
-    with reading(recording_name(options)):
-        return open_recording(
-            options.file,
-            options.format,
-            options.rate,
-            options.freq,
-            options.channel,
-            options.capture,
-        )
-
-
-@contextlib.contextmanager
-def reading(name: str) -> Iterator[None]:
-    """Turns a reader's errors into the command's."""
-    try:
-        yield
-    except ChoiceError as error:
-        raise UsageError(f"{name}: {error}") from error
-    except RecordingError as error:
-        raise Failure(f"{name}: {error}") from error
-    except OSError as error:
-        raise Failure(f"cannot read {error.filename or name}: {error.strerror}") from error
-
-
-def add_pattern(parser: ArgumentParser) -> None:
+def add_pattern(parser: ArgumentParser, default_period: str = "prime") -> None:
     add = parser.add_argument_group("the pattern").add_argument
-    add("-M", dest="m", type=values.whole, help="default: 3")
-    add("-N", dest="n", type=values.whole, help="default: 7")
+    add("-M", dest="m", type=values.whole, help=f"default: {DEFAULT_PAIR[0]}")
+    add("-N", dest="n", type=values.whole, help=f"default: {DEFAULT_PAIR[1]}")
+    add(
+        "--period",
+        type=values.period,
+        metavar="prime|NUMBER",
+        help=f"samples from one snapshot to the next; default: {default_period}, "
+        "but the paper's 2MN where -M or -N is given",
+    )
 
 
-def chosen_pattern(options: Namespace) -> Pattern:
+def names_pattern(options: Namespace) -> bool:
+    return (options.m, options.n, options.period) != (None, None, None)
+
+
+def chosen_pattern(options: Namespace, prime: bool = True) -> Pattern:
+    """`prime` is the period where no option names any part of the pattern."""
+    m = DEFAULT_PAIR[0] if options.m is None else options.m
+    n = DEFAULT_PAIR[1] if options.n is None else options.n
+    period = "prime" if prime and not names_pattern(options) else options.period
     try:
-        return Pattern(3 if options.m is None else options.m, 7 if options.n is None else options.n)
+        return Pattern(m, n) if period is None else Pattern(m, n, period=period)
     except ValueError as error:
         raise UsageError(error) from error
 
 
 def add_estimate(parser: ArgumentParser, interval_help: str) -> None:
-    add_pattern(parser)
+    add_pattern(parser, "prime for adaptive and linear")
     add = parser.add_argument_group("the estimate").add_argument
     add("--method", choices=METHODS, default="adaptive", help="default: adaptive")
     add("--bins", type=values.whole, help=f"rounded up where needed; default: {DEFAULT_BINS}")
@@ -80,23 +49,53 @@ def add_estimate(parser: ArgumentParser, interval_help: str) -> None:
     add("--interval", type=values.seconds, metavar="SECONDS", help=interval_help)
 
 
-def chosen_estimator(options: Namespace) -> Estimator:
+def chosen_estimator(options: Namespace, pattern: Pattern | None = None) -> Settings:
+    """`pattern` is that of samples which are thinned already."""
+    if pattern is None:
+        pattern = chosen_pattern(options, options.method in UNFOLDING_METHODS)
+    settings = None
     try:
-        chosen = chosen_pattern(options)
-        rounds_up = options.bins is not None and options.method != "correlogram"
-        bins = chosen.fft_size(options.bins) if rounds_up else options.bins
-        estimator = Estimator.choose(chosen, options.method, bins)
-        # The blocks have limits of their own, which should be met before any work is done.
-        estimator.solver(1)
-        estimator.averager(1)
+        settings = Settings.choose(pattern, options.method, options.bins)
+        settings.estimator()  # It has limits of its own, which should be met before any work.
     except ValueError as error:
         message = str(error).replace("an fft_size", "--bins").replace("fft_size", "--bins")
+        if options.method in UNFOLDING_METHODS:
+            message = _advice_that_survives_rounding(message, Settings(pattern, options.method, 0))
         raise UsageError(message) from error
-    return estimator
+    for flag, given in (("--bounds", options.bounds), ("--signals", options.signals is not None)):
+        if given and not settings.bounds:
+            raise UsageError(
+                f"{flag} needs bounds, which {settings.method} at a period of {pattern.period} "
+                f"has not; use --method adaptive and a period of at most {LONGEST_BOUNDED_PERIOD}"
+            )
+    return settings
+
+
+def _advice_that_survives_rounding(message: str, settings: Settings) -> str:
+    return re.sub(
+        r"(?<=--bins)(.*at most )(\d+)",
+        lambda found: f"{found[1]}{settings.most_bins(int(found[2]))}",
+        message,
+    )
+
+
+def locked_remedy(options: Namespace) -> str:
+    if options.period == "prime" or not names_pattern(options):
+        return "try another --period, or a slightly different sample rate"
+    return "use --period prime"
 
 
 def add_outputs(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("outputs; - is standard output").add_argument
     add("--csv", metavar="OUT", help="frequency_hz,psd_db of the whole input")
+    add("--bounds", action="store_true", help="add lower_db,upper_db to --csv")
     add("--plot", metavar="OUT.png", help="also .svg or .pdf")
+    add("--signals", metavar="OUT", help="time,frequency_hz,bandwidth_hz,power_dbfs of each signal")
     add("--rtl-power", metavar="OUT", help="append a row per interval, in rtl_power's CSV")
+    add(
+        "--max-hold",
+        action="store_true",
+        help="each bin's highest level in any interval: replaces the mean in --csv, joins it in "
+        "--plot",
+    )
+    add("--offset", type=values.level, default=0.0, metavar="DB", help="add this to every level")

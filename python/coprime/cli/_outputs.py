@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The outputs that `spectrum` and `live` share: CSV, plot and rtl_power log."""
+"""The outputs that `spectrum` and `live` share: CSV, plot, list of signals and rtl_power log."""
 
 import logging
 from argparse import Namespace
@@ -8,9 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import UsageError
-from ..analysis import Band, Row
-from ..files.results import Destination, check_distinct, rtl_power_line, spectrum_csv
+from ..analysis import Band, MaxHold, Row, Spectrum
+from ..files import results
+from ..files.results import Destination
 from ..plots import FORMATS, draw_bands, render
+from ._options import locked_remedy
 
 _log = logging.getLogger(__name__)
 
@@ -31,25 +33,73 @@ class Picture(Destination):
 
 
 class Outputs:
+    """Checks the destinations at once. Then call add_row() for any intervals, and finish()."""
+
     def __init__(self, options: Namespace, inputs: Iterable[Path] = ()) -> None:
-        self._csv = None if options.csv is None else Destination("--csv", options.csv)
+        def destination(option: str, name: str | None) -> Destination | None:
+            return None if name is None else Destination(option, name)
+
+        self._options = options
+        self._csv = destination("--csv", options.csv)
         self._picture = None if options.plot is None else Picture(options.plot)
-        log = options.rtl_power
-        self._log = None if log is None else Destination("--rtl-power", log)
-        check_distinct(filter(None, [self._csv, self._picture, self._log]), inputs)
+        self._log = destination("--rtl-power", options.rtl_power)
+        self._signals = destination("--signals", options.signals)
+        chosen = filter(None, [self._csv, self._picture, self._log, self._signals])
+        results.check_distinct(chosen, inputs)
         if self._picture:
             self._picture.check_format()
         if self._log and (options.interval or 1) < 1:
             _log.warning("rows will share seconds, and heatmap.py draws only one row a second")
+        if options.bounds and not self._csv:
+            _log.warning("--bounds has no effect without --csv; a plot shades them in any case")
+        self._has_rows = self._said_locked = False
+        self.locked_remedy = locked_remedy(options)
+
+    @property
+    def uses_rows(self) -> bool:
+        return bool(self._log or self._picture or self._signals or self._options.max_hold)
+
+    @property
+    def uses_row_bounds(self) -> bool:
+        return bool(self._signals or self._options.max_hold)
+
+    def band(self, rate: float | None, centre: float | None, is_complex: bool = True) -> Band:
+        max_hold = MaxHold(rate or 1.0) if self._options.max_hold else None
+        return Band(rate, centre, self._options.offset, is_complex, max_hold=max_hold)
 
     def add_row(self, band: Band, row: Row) -> None:
+        self.check_locked(row.spectrum)
         if self._log:
-            self._log.append_line(rtl_power_line(band, row))
+            self._log.append_line(results.rtl_power_line(band, row))
         if self._picture:
-            band.waterfall.add(row)
+            band.waterfall.add(row, band.shown(row.spectrum.power))
+        if band.max_hold:
+            band.max_hold.add(row)
+        if self._signals:
+            if not self._has_rows:
+                # A logger that is started again must not lose what it has found.
+                keep = self._options.command == "live"
+                self._signals.begin(results.SIGNALS_HEADER, keep)
+            if lines := results.signal_lines(band, row.start, row.spectrum):
+                self._signals.append_line(lines)
+        self._has_rows = True
+
+    def check_locked(self, spectrum: Spectrum) -> None:
+        if spectrum.locked and not self._said_locked:
+            self._said_locked = True
+            _log.warning(
+                "a signal seems locked to the pattern, so peaks may be in the wrong places and "
+                "the bounds may not hold; %s",
+                self.locked_remedy,
+            )
 
     def finish(self, bands: list[Band], title: str, label: str) -> None:
+        for band in bands:
+            self.check_locked(band.spectrum)
         if self._csv:
-            self._csv.replace(spectrum_csv(bands))
+            self._csv.replace(results.spectrum_csv(bands, self._options.bounds))
+        if self._signals and not self._has_rows:
+            lines = (results.signal_lines(band, band.start, band.spectrum) for band in bands)
+            self._signals.replace(results.SIGNALS_HEADER + b"".join(lines))
         if self._picture:
             self._picture.draw(title, lambda figure: draw_bands(figure, bands, label))

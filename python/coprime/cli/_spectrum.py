@@ -1,180 +1,78 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """gr_coprime spectrum"""
 
-import contextlib
 import itertools
 import logging
-import signal
-import time
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-from tqdm import tqdm
-
-from .._arrays import Complexes
 from .._errors import Failure, UsageError
-from .._estimator import Estimator
-from .._units import with_unit
-from ..analysis import Band, DcRemover
-from ..files import Capture, Recording
-from ._analysis import Analysis
-from ._options import (
-    add_estimate,
-    add_outputs,
-    add_recording,
-    chosen_estimator,
-    chosen_recording,
-    reading,
-    recording_name,
-)
+from ..analysis import Band, Run, Settings, runs_of
+from ..files import Recording
+from ._measurement import Measurement
+from ._options import add_estimate, add_outputs, chosen_estimator, chosen_pattern, names_pattern
 from ._outputs import Outputs
+from ._recording import add_recording, chosen_recording, describe, recording_name
 
 _log = logging.getLogger(__name__)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_recording(parser)
-    add_estimate(parser, "a spectrum per interval too; 1 with --rtl-power")
+    add_estimate(parser, "a spectrum per interval too; 1 with --rtl-power or --max-hold")
     add_outputs(parser)
-    parser.add_argument("--compare", action="store_true", help="add full-rate Welch and the score")
+    parser.add_argument(
+        "--compare", action="store_true", help="judge the estimate by Welch on all samples"
+    )
 
 
 def run(options: Namespace) -> None:
-    estimator = chosen_estimator(options)
-    name, recording = recording_name(options), chosen_recording(options)
+    recording = chosen_recording(options)
+    runs = runs_of(recording.captures)
+    settings = _settings(options, recording, runs)
     outputs = Outputs(options, recording.files)
-    groups = _by_frequency(recording)
-    _describe(recording, list(groups))
-    _check_options(options, recording, list(groups))
-    _assign_times(recording)
-
-    lengths = [capture.length for capture in recording.captures]
-    total = None if None in lengths else sum(filter(None, lengths))
-    bands = []
-    with tqdm(total=total, unit="S", unit_scale=True, disable=None, delay=0.5, leave=False) as bar:
-        reader = _Reader(name, bar)
-        for centre, captures in groups.items():
-            band = Band(recording.rate, centre)
-            if problem := _measure(band, captures, reader, estimator, options, outputs):
-                if len(groups) == 1:
-                    raise Failure(f"{name}: {problem}")
-                _log.warning("leaving out %s: %s", _frequency_text(centre), problem)
-            else:
-                bands.append(band)
-    if not bands:
-        raise Failure(f"{name}: no capture is long enough; use fewer --bins")
-    outputs.finish(bands, Path(name).name, estimator.label)
-
-
-class _Reader:
-    def __init__(self, name: str, bar: tqdm) -> None:
-        self._name, self.bar = name, bar
-
-    def pieces(self, capture: Capture) -> Iterator[Complexes]:
-        with reading(self._name):
-            for samples in capture.read():
-                self.bar.update(len(samples))
-                yield samples
-
-
-def _measure(
-    band: Band,
-    captures: list[Capture],
-    reader: _Reader,
-    estimator: Estimator,
-    options: Namespace,
-    outputs: Outputs,
-) -> str | None:
-    """Fills in the band and prints its figures, or returns why it cannot."""
-    interval = options.interval or (1.0 if options.rtl_power else None)
-    dc = DcRemover() if options.remove_dc else None
-    welch = None
-    if options.compare:
-        from .._score import Welch, score  # SciPy is slow to import.
-
-        welch = Welch(estimator.fft_size)
-    with Analysis(
-        estimator, band.rate or 1.0, interval, lambda row: outputs.add_row(band, row)
-    ) as analysis:
-        for capture in captures:
-            if capture is captures[0] or not capture.continues:
-                analysis.begin(capture.start or 0.0)
-                if welch:
-                    welch.interrupt()
-            with _ending_on_signal() if capture.length is None else contextlib.nullcontext():
-                for piece in reader.pieces(capture):
-                    samples = dc.apply(piece) if dc else piece
-                    analysis.add(samples)
-                    if welch:
-                        welch.add(samples)
-        result = analysis.finish()
-    reader.bar.clear()
-    if result is None:
-        return estimator.too_short(analysis.longest_run, "--bins")
-
-    band.power, terms = result
-    print(f"{estimator.label}: {estimator.fft_size} bins, {terms} {estimator.term}s")
-    print(band.summary(band.power))
-    if negative := np.count_nonzero(band.power < 0):
-        _log.warning("%d bins are negative and read -300 dB; adaptive has none", negative)
-    if welch and welch.segments:
-        band.welch = welch.spectrum()
-        median, worst = score(band.power, band.welch)
-        print(f"score against Welch: median {median:.2f} dB, 95th percentile {worst:.2f} dB")
-    elif welch:
-        _log.warning("no score: Welch needs %d finite samples; use fewer --bins", len(band.power))
-    return None
-
-
-@contextlib.contextmanager
-def _ending_on_signal() -> Iterator[None]:
-    """A pipe from a radio has no end but Ctrl-C or SIGTERM, and its spectrum is still wanted."""
-    # SIGINT too: a script's background job starts with it ignored.
-    numbers = (signal.SIGINT, signal.SIGTERM)
-    previous = {number: signal.signal(number, signal.default_int_handler) for number in numbers}
-    try:
-        yield
-    except KeyboardInterrupt:
-        _log.warning("interrupted; using the samples read so far")
-    finally:
-        for number, handler in previous.items():
-            signal.signal(number, handler)
-
-
-def _by_frequency(recording: Recording) -> dict[float | None, list[Capture]]:
-    groups: dict[float | None, list[Capture]] = {}
-    for capture in recording.captures:
-        groups.setdefault(capture.frequency, []).append(capture)
-    filled = [group for group in groups.items() if any(c.length != 0 for c in group[1])]
-    return dict(sorted(filled, key=lambda group: group[0] or 0.0)) or {None: []}
-
-
-def _frequency_text(centre: float | None) -> str:
-    return "unknown" if centre is None else with_unit(centre, "Hz")
-
-
-def _describe(recording: Recording, centres: list[float | None]) -> None:
-    listed = ", ".join(map(_frequency_text, centres[:8])) + (", ..." if len(centres) > 8 else "")
-    values = {
-        "format": recording.format,
-        "rate": with_unit(recording.rate, "S/s") if recording.rate else "unknown",
-        "frequency": listed,
-    }
-    origins = {key: f" (from {origin})" for key, origin in recording.origins.items()}
-    _log.info(
-        "%s", "; ".join(f"{key} {text}{origins.get(key, '')}" for key, text in values.items())
-    )
+    if recording.pattern:
+        outputs.locked_remedy = "take or thin the samples again with another period, a prime one"
+    centres = sorted({run.frequency for run in runs}, key=lambda f: f or 0.0) or [None]
+    describe(recording)
+    _check_options(options, recording, centres)
     if recording.rate is None:
         _log.info("frequencies are in cycles/sample from the centre; --rate gives Hz")
     if len(centres) > 1:
         _log.info("%d centre frequencies get a spectrum each; --capture picks one", len(centres))
 
+    interval = options.interval or (1.0 if options.rtl_power or options.max_hold else None)
+    if interval and not outputs.uses_rows:
+        _log.warning(
+            "--interval has no effect without --rtl-power, --plot, --signals or --max-hold"
+        )
+        interval = None
+    bands = [outputs.band(recording.rate, centre, recording.is_complex) for centre in centres]
+    measured = Measurement(options, settings, outputs, interval).run(bands, runs)
+    if not measured:
+        raise Failure(f"{recording_name(options)}: no capture is long enough; use fewer --bins")
+    _print_max_hold(measured)
+    outputs.finish(measured, Path(recording_name(options)).name, settings.label)
+
+
+def _settings(options: Namespace, recording: Recording, runs: list[Run]) -> Settings:
+    settings = chosen_estimator(options, recording.pattern)
+    if recording.pattern or names_pattern(options) or any(run.length is None for run in runs):
+        return settings
+    # The prime period makes a segment a little longer, which must not cost anyone a spectrum.
+    longest = max((run.length or 0 for run in runs), default=0)
+    papers = Settings(chosen_pattern(options, prime=False), settings.method, settings.fft_size)
+    if papers.span <= longest < settings.span:
+        _log.warning("%d samples are too few for the prime period; using the paper's", longest)
+        return chosen_estimator(options, papers.pattern)
+    return settings
+
 
 def _check_options(options: Namespace, recording: Recording, centres: list[float | None]) -> None:
-    if recording.rate is None and (options.interval or options.rtl_power):
-        raise UsageError("--interval and --rtl-power need the sample rate; give --rate")
+    if recording.rate is None and (options.interval or options.rtl_power or options.max_hold):
+        raise UsageError("--interval, --rtl-power and --max-hold need the sample rate; give --rate")
+    if options.compare and recording.pattern:
+        raise UsageError("--compare needs all samples, and these are thinned; give it the original")
     steps = [(b or 0) - (a or 0) for a, b in itertools.pairwise(centres)]
     if options.csv and any(recording.rate is None or step < recording.rate for step in steps):
         raise UsageError(
@@ -183,11 +81,9 @@ def _check_options(options: Namespace, recording: Recording, centres: list[float
         )
 
 
-def _assign_times(recording: Recording) -> None:
-    """Where the recording does not say, a file ends when it was last written."""
-    lengths = [(capture.length or 0) / (recording.rate or np.inf) for capture in recording.captures]
-    is_stream = any(capture.length is None for capture in recording.captures)
-    start = time.time() if is_stream else recording.files[-1].stat().st_mtime - sum(lengths)
-    for capture, length in zip(recording.captures, lengths, strict=True):
-        capture.start = start if capture.start is None else capture.start
-        start = capture.start + length
+def _print_max_hold(bands: list[Band]) -> None:
+    holds = [(band, band.max_hold) for band in bands if band.max_hold]
+    for band, hold in holds:
+        print(f"max hold over {hold.rows} intervals: {band.peak(band.result.power)}")
+    if holds and all(hold.rows == 1 for _, hold in holds):
+        _log.warning("with one interval the max hold is the mean; use a shorter --interval")

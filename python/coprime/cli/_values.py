@@ -45,6 +45,27 @@ def whole(text: str) -> int:
     return int(text)
 
 
+def from_zero(text: str) -> float:
+    if not 0 <= (value := number(text)) <= 1e9:
+        raise ArgumentTypeError(f"{text!r} is out of range; use seconds from 0 to 1e9")
+    return value
+
+
+def level(text: str) -> float:
+    if abs(value := number(text)) > 300:
+        raise ArgumentTypeError(f"{text!r} is out of range; use -300 to 300 dB")
+    return value
+
+
+def period(text: str) -> int | str:
+    if text == "prime":
+        return text
+    try:
+        return whole(text)
+    except ArgumentTypeError:
+        raise ArgumentTypeError(f"{text!r} is no period; use prime, or a number like 43") from None
+
+
 def share(text: str) -> float:
     value = number(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
     if not 0 < value <= 1:

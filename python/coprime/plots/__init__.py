@@ -3,6 +3,14 @@
 
 from ._design import LAG_RANGES, draw_design
 from ._figure import FORMATS, render
-from ._spectrum import draw_bands, label_frequencies
+from ._spectrum import draw_bands, label_frequencies, shade_bounds
 
-__all__ = ["FORMATS", "LAG_RANGES", "draw_bands", "draw_design", "label_frequencies", "render"]
+__all__ = [
+    "FORMATS",
+    "LAG_RANGES",
+    "draw_bands",
+    "draw_design",
+    "label_frequencies",
+    "render",
+    "shade_bounds",
+]

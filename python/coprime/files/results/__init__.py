@@ -2,6 +2,13 @@
 """Writes the command's results: CSV and logs, to files or to standard output."""
 
 from ._destination import Destination, check_distinct
-from ._tables import rtl_power_line, spectrum_csv
+from ._tables import SIGNALS_HEADER, rtl_power_line, signal_lines, spectrum_csv
 
-__all__ = ["Destination", "check_distinct", "rtl_power_line", "spectrum_csv"]
+__all__ = [
+    "SIGNALS_HEADER",
+    "Destination",
+    "check_distinct",
+    "rtl_power_line",
+    "signal_lines",
+    "spectrum_csv",
+]

@@ -2,6 +2,7 @@
 """Where results go: checked before the work begins, and never left half written."""
 
 import contextlib
+import fcntl
 import functools
 import os
 import stat
@@ -12,15 +13,22 @@ from pathlib import Path
 
 from ..._errors import Failure, UsageError
 
+_MOST_LINKS = 40  # as the kernel follows
+_FIRST_PRIVATE_DESCRIPTOR = 64  # beyond those that a shell script names
+
 
 class Destination:
     def __init__(self, option: str, name: str) -> None:
         self.option, self.name = option, name
-        self._standard = _claim_standard_output() if name in ("-", "/dev/stdout") else None
         self._path = Path(os.path.realpath(name))
-        if self._standard is None:
-            with self._reporting():
+        with self._reporting():
+            # Opened again by its name, a file that the shell appends to would be emptied.
+            number = 1 if name == "-" else _descriptor_named(name)
+            self._descriptor = _claim_standard_output() if number == 1 else number
+            if self._descriptor is None:
                 self._check()
+            elif fcntl.fcntl(self._descriptor, fcntl.F_GETFL) & os.O_ACCMODE == os.O_RDONLY:
+                raise UsageError(f"{option} {name} is an input; choose another name")
 
     def _check(self) -> None:
         if Path(self.name).is_dir():
@@ -34,19 +42,23 @@ class Destination:
 
     def is_same(self, other: "Destination | Path") -> bool:
         if isinstance(other, Destination):
-            if self._standard is not None or other._standard is not None:
-                return self._standard == other._standard
+            if other._descriptor is not None:
+                return self._descriptor == other._descriptor or (
+                    self._descriptor is None and other.is_same(self._path)
+                )
+            if self._descriptor is not None:
+                return self.is_same(other._path)
             return self._path == other._path or self.is_same(other._path)
         with contextlib.suppress(OSError):
-            own = self._path.stat() if self._standard is None else os.fstat(self._standard)
+            own = self._path.stat() if self._descriptor is None else os.fstat(self._descriptor)
             return stat.S_ISREG(own.st_mode) and os.path.samestat(own, other.stat())
         return False
 
     def replace(self, content: bytes) -> None:
         """An earlier file stays as it was unless all of the new one could be written."""
         with self._reporting():
-            if self._standard is not None:
-                _write_all(self._standard, content)
+            if self._descriptor is not None:
+                _write_all(self._descriptor, content)
             elif self._is_special() or not os.access(self._path.parent, os.W_OK):
                 Path(self.name).write_bytes(content)
             else:
@@ -57,10 +69,17 @@ class Destination:
                         draft.chmod(self._path.stat().st_mode)
                     draft.replace(self._path)
 
+    def begin(self, header: bytes, keep: bool) -> None:
+        """Starts a table that append_line() continues. With `keep`, an earlier one goes on."""
+        if self._descriptor is not None or self._is_special():
+            self.append_line(header)
+        elif not (keep and self._path.exists() and self._path.stat().st_size):
+            self.replace(header)
+
     def append_line(self, line: bytes) -> None:
         """Adds all of the line or none of it."""
         with self._reporting():
-            if self._standard is not None or self._is_special():
+            if self._descriptor is not None or self._is_special():
                 _write_all(self._stream, line)
                 return
             # Opened for each line, so that the log can be rotated.
@@ -75,7 +94,7 @@ class Destination:
 
     @functools.cached_property
     def _stream(self) -> int:
-        return os.open(self.name, os.O_WRONLY) if self._standard is None else self._standard
+        return os.open(self.name, os.O_WRONLY) if self._descriptor is None else self._descriptor
 
     def _is_special(self) -> bool:
         return Path(self.name).exists() and not Path(self.name).is_file()
@@ -102,11 +121,23 @@ def check_distinct(outputs: Iterable[Destination], inputs: Iterable[Path]) -> No
         taken.append(output)
 
 
+def _descriptor_named(name: str) -> int | None:
+    """The number behind /dev/stdout, /dev/fd/3 and the like, or behind a link to one."""
+    path, own = Path(name), {os.path.realpath(f) for f in ("/dev/fd", "/proc/thread-self/fd")}
+    for _ in range(_MOST_LINKS):
+        if path.name.isdecimal() and len(path.name) < 10 and os.path.realpath(path.parent) in own:
+            return int(path.name)
+        if not path.is_symlink():
+            break
+        path = path.parent / path.readlink()
+    return None
+
+
 @functools.cache
 def _claim_standard_output() -> int:
     """From now on all else, GNU Radio's log too, goes to standard error."""
     sys.stdout.flush()
-    claimed = os.dup(1)
+    claimed = fcntl.fcntl(1, fcntl.F_DUPFD_CLOEXEC, _FIRST_PRIVATE_DESCRIPTOR)
     os.dup2(2, 1)
     return claimed
 

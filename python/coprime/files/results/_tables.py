@@ -1,24 +1,41 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The text of the CSV and of the rtl_power log."""
+"""The text of the spectrum's CSV, the list of signals and the rtl_power log."""
 
 import time
 
-from ...analysis import Band, Row
+from ..._arrays import decibels
+from ...analysis import Band, Row, Spectrum
+
+SIGNALS_HEADER = b"time,frequency_hz,bandwidth_hz,power_dbfs\n"
 
 
-def spectrum_csv(bands: list[Band]) -> bytes:
-    lines = ["frequency_hz,psd_db"]
+def spectrum_csv(bands: list[Band], bounds: bool) -> bytes:
+    lines = ["frequency_hz,psd_db" + ",lower_db,upper_db" * bounds]
     for band in bands:
-        columns = band.frequencies(len(band.power)), band.density_db(band.power)
-        lines += [f"{hz:.15g},{level:.4f}" for hz, level in zip(*columns, strict=True)]
+        result = band.result
+        levels = [result.power, *([result.lower, result.upper] if bounds else [])]
+        columns = [band.density_db(level).tolist() for level in levels if level is not None]
+        form = "%.15g" + ",%.4f" * len(columns)
+        frequencies = band.frequencies(len(result.power)).tolist()
+        lines += [form % row for row in zip(frequencies, *columns, strict=True)]
     return "\n".join([*lines, ""]).encode()
 
 
+def signal_lines(band: Band, start: float, spectrum: Spectrum) -> bytes:
+    seconds, microseconds = divmod(round(start * 1e6), 1_000_000)
+    stamp = time.strftime(f"%Y-%m-%dT%H:%M:%S.{microseconds:06}Z", time.gmtime(seconds))
+    return "".join(
+        f"{stamp},{signal.frequency:.12g},{signal.bandwidth:.8g},{decibels(signal.power):.2f}\n"
+        for signal in band.signals(spectrum)
+    ).encode()
+
+
 def rtl_power_line(band: Band, row: Row) -> bytes:
-    low, rate = band.frequencies(len(row.power))[0], band.rate or 1.0
+    power = row.spectrum.power
+    low, rate = band.frequencies(len(power))[0], band.rate or 1.0
     fields = [
-        time.strftime("%Y-%m-%d, %H:%M:%S", time.localtime(row.start)),
-        f"{round(low)}, {round(low + rate)}, {rate / len(row.power):.6f}, {row.samples}",
-        *(f"{level:.2f}" for level in band.density_db(row.power)),
+        time.strftime("%Y-%m-%d, %H:%M:%S", time.localtime(round(row.start, 6))),
+        f"{round(low)}, {round(low + rate)}, {rate / len(power):.6f}, {row.samples}",
+        *(f"{level:.2f}" for level in band.density_db(power).tolist()),
     ]
     return (", ".join(fields) + "\n").encode()

@@ -1,0 +1,89 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a choice of pattern, method and size means, and its estimator."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from .._native import pattern as Pattern
+from ._interim import Estimator
+
+METHODS = ("adaptive", "linear", "correlogram", "iaa")
+UNFOLDING_METHODS = ("adaptive", "linear")
+DEFAULT_BINS = 1344
+LONGEST_BOUNDED_PERIOD = 1024  # the estimator's limit
+_SHORTEST_WINDOW = 6  # periods; the estimator stretches a shorter one over the whole segment
+
+
+@dataclass(frozen=True)
+class Settings:
+    """An estimate averages *terms*: segments where it unfolds, and otherwise snapshots."""
+
+    pattern: Pattern
+    method: str
+    fft_size: int
+
+    @classmethod
+    def choose(cls, pattern: Pattern, method: str, bins: int | None) -> "Settings":
+        """Rounds `bins` up by the pair alone, so that the period does not change their number."""
+        if bins is None or method in UNFOLDING_METHODS:
+            bins = _papers(pattern).fft_size(DEFAULT_BINS if bins is None else bins)
+        return cls(pattern, method, bins)
+
+    def estimator(self) -> Any:
+        return Estimator(self.pattern, self.fft_size, self.method)
+
+    @property
+    def unfolds(self) -> bool:
+        return self.method in UNFOLDING_METHODS
+
+    @property
+    def bounds(self) -> bool:
+        """Whether its spectra have any."""
+        return self.method == "adaptive" and self.pattern.period <= LONGEST_BOUNDED_PERIOD
+
+    @property
+    def label(self) -> str:
+        pattern = self.pattern
+        name = f"({pattern.m}, {pattern.n})" if pattern.m else f"{pattern.size} positions"
+        if not pattern.m or pattern.period != _papers(pattern).period:
+            name += f", period {pattern.period}"
+        return f"{self.method} at {name}, {pattern.size / pattern.period:.0%} of the samples"
+
+    @property
+    def term(self) -> str:
+        return "segment" if self.unfolds else "snapshot"
+
+    @property
+    def span(self) -> int:
+        """Full-rate samples in one term."""
+        return self.pattern.fft_size(self.fft_size) if self.unfolds else self.pattern.period
+
+    @property
+    def hop(self) -> int:
+        """Full-rate samples from one term to the next."""
+        return self.span // 2 if self.unfolds else self.pattern.period
+
+    @property
+    def window(self) -> int:
+        """The points of a segment's window; zeros pad it to the span."""
+        too_short = self.fft_size < _SHORTEST_WINDOW * self.pattern.period
+        return self.span if too_short else self.fft_size
+
+    def most_bins(self, samples: int) -> int:
+        """The largest `bins` for `choose` that makes a segment no longer than this; or 0."""
+        step, whole = _papers(self.pattern).fft_size(1), self.pattern.fft_size(1)
+        return samples // whole * whole // step * step
+
+    def too_short(self, samples: int) -> str:
+        """Says that `samples` make no term, and what would."""
+        bins = self.most_bins(samples) if self.unfolds else 0
+        other = f"--bins {bins} or less" if bins else "a pattern with a shorter period"
+        return (
+            f"{samples} samples are too few for one {self.term}; "
+            f"give at least {self.span}, or use {other}"
+        )
+
+
+def _papers(pattern: Pattern) -> Pattern:
+    """The same pair with the paper's period."""
+    return Pattern(pattern.m, pattern.n, pattern.extended) if pattern.m and pattern.n else pattern

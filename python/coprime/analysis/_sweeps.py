@@ -1,0 +1,90 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Puts the captures of a recording in the order of time, and finds its sweeps."""
+
+import itertools
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ..files import Capture
+
+_CLOCK_SLACK = 2e-6  # Recorded times usually end at microseconds.
+
+
+@dataclass
+class Run:
+    """Captures with no gap and no retune between them."""
+
+    frequency: float | None
+    start: float  # in seconds since 1970
+    captures: "list[Capture]"
+
+    @property
+    def length(self) -> int | None:
+        """In full-rate samples; None for a pipe."""
+        lengths = [capture.length for capture in self.captures]
+        return None if None in lengths else sum(filter(None, lengths))
+
+
+@dataclass
+class Sweep:
+    """Runs that give one row for each frequency, all with the time of the first.
+
+    A `long` one is a stay at one frequency instead, which gives a row for each interval.
+    """
+
+    start: float
+    runs: list[Run] = field(default_factory=list)
+    long: bool = False
+
+
+def runs_of(captures: "Iterable[Capture]") -> list[Run]:
+    """Those that hold samples, earliest first."""
+    runs: list[Run] = []
+    for capture in captures:
+        if not (runs and capture.continues and capture.frequency == runs[-1].frequency):
+            runs.append(Run(capture.frequency, capture.start or 0.0, []))
+        runs[-1].captures.append(capture)
+    return sorted((run for run in runs if run.length != 0), key=lambda run: run.start)
+
+
+def plan_sweeps(runs: list[Run], rate: float, interval: float, split: bool) -> list[Sweep]:
+    """Sweeps that begin within one interval are merged, as rtl_power merges them.
+
+    A recording that goes round its frequencies at least twice has one row for each stay,
+    however long, unless `split`.
+    """
+    stays = [list(stay) for _, stay in itertools.groupby(runs, lambda run: run.frequency)]
+    goes_round = _goes_round([stay[0].frequency for stay in stays])
+    sweeps: list[Sweep] = []
+    visited: set[float | None] = set()
+    previous_end = -math.inf
+    for stay in stays:
+        start, last = stay[0].start, stay[-1]
+        end = math.inf if last.length is None else last.start + last.length / rate
+        long = end - start > interval + _CLOCK_SLACK and (split or not goes_round)
+        paused = start - previous_end > interval and not goes_round
+        returned = last.frequency in visited
+        if (
+            not sweeps
+            or long
+            or sweeps[-1].long
+            or paused
+            or (returned and start - sweeps[-1].start >= interval - _CLOCK_SLACK)
+        ):
+            sweeps.append(Sweep(start, long=long))
+            visited.clear()
+        if returned:
+            visited.clear()
+        visited.add(last.frequency)
+        sweeps[-1].runs += stay
+        previous_end = end
+    return sweeps
+
+
+def _goes_round(frequencies: list[float | None]) -> bool:
+    count = len(set(frequencies))
+    repeats = all(a == b for a, b in zip(frequencies, frequencies[count:], strict=False))
+    return repeats and len(frequencies) >= 2 * count
