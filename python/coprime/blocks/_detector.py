@@ -1,0 +1,97 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The detector block."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pmt
+
+from .._arrays import Reals
+from .._signals import Signal, find_signals, threshold_ratio
+from ._python_block import PythonBlock
+from ._sizes import MAX_FFT_SIZE, whole
+from ._tags import TagReader, Timestamp
+
+
+class detector(PythonBlock):
+    """Publishes the signals of each spectrum that its lower bound confirms, on the port 'signals'.
+
+    Inputs 0 and 1 are outputs 0 and 1 of `spectrum_*` or `unfolder`: `fft_size` floats, linear,
+    with the default scaling. `samp_rate` is the full rate, and `center_freq` holds until an
+    rx_freq tag, both in Hz. A signal is a run of bins `threshold_db` over the noise floor.
+
+    Each message is a PMT dictionary. "signals" is a vector, lowest first, of dictionaries with
+    "frequency" and "bandwidth" in Hz and linear "power"; it may be empty. "rx_freq" is the centre,
+    and "rx_time" is the spectrum's tag, if it has one.
+    """
+
+    def __init__(
+        self, fft_size: int, samp_rate: float, center_freq: float = 0.0, threshold_db: float = 6
+    ) -> None:
+        bins = whole("fft_size", fft_size, MAX_FFT_SIZE)
+        super().__init__("coprime_detector", [(np.float32, (bins,))] * 2, None)
+        self._cycles = np.fft.fftshift(np.fft.fftfreq(bins, 1.0))
+        self._tags = TagReader(self)
+        self._dropped = 0
+        self._complained = False
+        self.set_samp_rate(samp_rate)
+        self.set_center_freq(center_freq)
+        self.set_threshold_db(threshold_db)
+        self.message_port_register_out(pmt.intern("signals"))
+
+    def set_samp_rate(self, samp_rate: float) -> None:
+        """The full rate in Hz. It holds whatever rx_rate tags say."""
+        if not 0 < samp_rate < math.inf:
+            raise ValueError(f"samp_rate is {samp_rate}; use the full rate in Hz, above 0")
+        self._samp_rate = float(samp_rate)
+
+    def set_center_freq(self, center_freq: float) -> None:
+        """In Hz, for a radio that does not tag its retunes. It holds until an rx_freq tag."""
+        if not math.isfinite(center_freq):
+            raise ValueError(f"center_freq is {center_freq}; use a frequency in Hz")
+        self._tags.frequency = float(center_freq)
+
+    def set_threshold_db(self, threshold_db: float) -> None:
+        """How far over the noise floor a signal stands, in dB."""
+        threshold_ratio(threshold_db)
+        self._threshold_db = threshold_db
+
+    def dropped(self) -> int:
+        """How many spectra got no message: for NaN or Inf, or for being no estimate and bound."""
+        return self._dropped
+
+    def general_work(self, input_items: list[Reals], output_items: list[Reals]) -> int:
+        estimate, lower = (items[0].astype(float) for items in input_items)
+        (run,) = self._tags.runs(1)
+        if self._usable(estimate, lower):
+            rate, centre = self._samp_rate, float(run.frequency or 0)
+            hertz = centre + rate * self._cycles
+            signals = find_signals(hertz, estimate / rate, lower / rate, self._threshold_db)
+            self.message_port_pub(pmt.intern("signals"), _message(signals, centre, run.time))
+        else:
+            self._dropped += 1
+        self.consume_each(1)
+        return 0
+
+    def _usable(self, estimate: Reals, lower: Reals) -> bool:
+        if not (np.isfinite(estimate).all() and np.isfinite(lower).all()):
+            return False
+        if lower.min() < 0:
+            fault = "the lower bound is negative, as in dB; set db=False on the block before"
+        elif lower.sum() > estimate.sum():
+            fault = "input 1 lies over input 0; connect the estimate to 0 and its lower bound to 1"
+        else:
+            return True
+        if not self._complained:
+            self._complained = True
+            self.log_error(f"{fault}. Such spectra are dropped")
+        return False
+
+
+def _message(signals: list[Signal], centre: float, time: Timestamp | None) -> Any:
+    message = pmt.to_pmt({"signals": [signal._asdict() for signal in signals], "rx_freq": centre})
+    if time is None:
+        return message
+    stamp = pmt.make_tuple(pmt.from_uint64(time.seconds), pmt.from_double(time.fraction))
+    return pmt.dict_add(message, pmt.intern("rx_time"), stamp)

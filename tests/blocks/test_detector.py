@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import sys
+
+import numpy as np
+import pmt
+import pytest
+from gnuradio import blocks, coprime, gr
+from support import succeed
+from support.flowgraphs import finish, radio_tags, source_of
+
+BINS, RATE = 100, 1e6
+
+
+def with_line(count, at=60):
+    """Spectra with a floor of 1, and one bin of 50: a power of 0.5."""
+    spectra = np.ones((count, BINS), np.float32)
+    spectra[:, at] = 50
+    return spectra
+
+
+def published(block, *inputs):
+    """The messages, as Python values. Each input is a chain to connect to the block."""
+    graph, store = gr.top_block(), blocks.message_debug()
+    for port, chain in enumerate(inputs):
+        graph.connect(*chain, (block, port))
+    graph.msg_connect(block, "signals", store, "store")
+    graph.start()
+    finish(graph)
+    assert not block.failure()
+    return [pmt.to_python(store.get_message(i)) for i in range(store.num_messages())]
+
+
+def detect(block, estimate, lower, tags=()):
+    return published(block, [source_of(estimate, tags)], [source_of(lower)])
+
+
+def test_each_spectrum_gets_a_message_that_follows_its_tags():
+    estimate = with_line(3)
+    lower = estimate / np.float32([[2], [20], [2]])
+    tags = [*radio_tags(1, 5.25, rate=7e6, frequency=None), *radio_tags(2, 2**40, frequency=433e6)]
+    line = {"frequency": 100.1e6, "bandwidth": 1e4, "power": 0.5}
+    assert detect(coprime.detector(BINS, RATE, 100e6), estimate, lower, tags) == [
+        {"signals": [pytest.approx(line, 1e-9)], "rx_freq": 100e6},
+        {"signals": [], "rx_freq": 100e6, "rx_time": (5, 0.25)},
+        {
+            "signals": [pytest.approx({**line, "frequency": 433.1e6}, 1e-9)],
+            "rx_freq": 433e6,
+            "rx_time": (2**40, 0),
+        },
+    ]
+
+
+def test_setters():
+    block, estimate = coprime.detector(float(BINS), RATE), with_line(1)
+    estimate[0, 20] = 9
+    block.set_samp_rate(2e6)
+    block.set_center_freq(5e6)
+    block.set_threshold_db(10)
+    line = {"frequency": 5.2e6, "bandwidth": 2e4, "power": 0.5}
+    assert detect(block, estimate, estimate)[0]["signals"] == [pytest.approx(line, 1e-9)]
+
+
+@pytest.mark.parametrize("bins", [1, 7])
+def test_zeros_have_no_signals_and_nan_is_dropped(bins):
+    block, (estimate, lower) = coprime.detector(bins, RATE), np.zeros((2, 3, bins), np.float32)
+    estimate[0, 0], lower[1, 0] = np.nan, np.inf
+    assert detect(block, estimate, lower) == [{"signals": [], "rx_freq": 0}]
+    assert block.dropped() == 2
+
+
+@pytest.mark.parametrize(
+    ("estimate", "lower", "advice"),
+    [
+        (with_line(3) - 60, with_line(3) - 63, "db=False"),
+        (with_line(3), with_line(3) * 2, "connect"),
+    ],
+)
+def test_decibels_or_swapped_inputs_are_reported_once(estimate, lower, advice):
+    block, errors = coprime.detector(BINS, RATE), []
+    block.log_error = errors.append
+    assert detect(block, estimate, lower) == []
+    assert [advice in error for error in errors] == [True]
+    assert block.dropped() == 3
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((0, RATE), "fft_size is 0"),
+        ((10.5, RATE), "fft_size is 10.5"),
+        ((BINS, 0), "samp_rate is 0"),
+        ((BINS, np.nan), "samp_rate is nan"),
+        ((BINS, RATE, np.inf), "center_freq is inf"),
+        ((BINS, RATE, 0, -6), "threshold_db is -6"),
+    ],
+)
+def test_refusals(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        coprime.detector(*arguments)
+
+
+def test_message_debug_prints_the_signals():
+    script = """
+from gnuradio import blocks, coprime, gr
+graph, block = gr.top_block(), coprime.detector(8, 8000)
+source = blocks.vector_source_f([1, 1, 1, 1, 1, 1, 80, 1], False, 8)
+graph.connect(source, (block, 0))
+graph.connect(source, (block, 1))
+graph.msg_connect(block, "signals", blocks.message_debug(), "print")
+graph.run()
+"""
+    said = succeed(sys.executable, "-c", script, timeout=60).stdout
+    assert all(
+        f"({pair})" in said for pair in ("frequency . 2000", "bandwidth . 1000", "power . 10")
+    )
