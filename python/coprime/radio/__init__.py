@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Opens and runs radios. Internal to the command."""
+"""Opens, runs and watches radios. Internal to the command."""
 
-from ._radios import Tuning
-from ._receiver import Job, Progress, receive
+from ._open import Reception
+from ._receiver import Job, Progress
+from ._tuning import Tuning
+from ._watchdog import Message, Notice, supervise
 
-__all__ = ["Job", "Progress", "Tuning", "receive"]
+__all__ = ["Job", "Message", "Notice", "Progress", "Reception", "Tuning", "supervise"]

@@ -1,0 +1,163 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Opens a radio, and checks that it does what was asked. Differences are refused or said."""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from .._errors import Failure, UsageError
+from .._units import with_unit
+from ._chatter import overheard
+from ._drivers import RTL_RATES, Driver, Range, open_driver
+from ._tuning import Tuning
+
+_SAME_FREQUENCY = 1.0  # Hz: most drivers take only whole ones
+_SAME_RATE = 1e-6
+_SAME_GAIN = 0.05  # dB: gains are shown in tenths
+_SHORT_WAVE = 28.8e6  # Below this an RTL-SDR can bypass its tuner, or upconvert.
+# rtl_tcp streams from the moment of connection, by default at 2.048 MS/s and 100 MHz, while it
+# works through the settings. These many samples, and seconds of samples, are passed over.
+_STALE_SAMPLES, _STALE_SECONDS = 1 << 18, 0.25
+
+
+@dataclass
+class Reception:
+    """What a radio really does."""
+
+    frequency: float
+    rate: float
+    gain: str
+    marks_overflows: bool
+    stale: int = 0  # samples at the start that may be from before the settings
+    warnings: list[str] = field(default_factory=list)
+
+
+def open_radio(tuning: Tuning) -> tuple[Any, Reception]:
+    """The source block, set up, and what it will deliver."""
+    arguments = tuning.arguments
+    is_dongle = bool(arguments.keys() & {"rtl", "rtl_tcp"}) or arguments.get("driver") == "rtlsdr"
+    advice = "check that the radio is connected and free"
+    with _explained(f"cannot open {tuning.device!r}", advice):
+        if is_dongle:
+            with overheard(repeat=True) as words:
+                driver = open_driver(tuning)
+            # Drivers state the tuner's range alone. A Blog V4, with its R828D, reaches lower.
+            short_wave = "R828D" in words.getvalue() or arguments.get("direct_samp", "0") != "0"
+        else:
+            driver, short_wave = open_driver(tuning), False
+
+    setup = _Setup(driver, tuning)
+    rate = setup.set_rate(is_dongle)
+    clock = setup.clock(is_dongle)
+    frequency = setup.tune(clock, rate, short_wave)
+    gain = setup.set_gain()
+    setup.set_antenna()
+    stale = max(_STALE_SAMPLES, round(_STALE_SECONDS * rate)) if "rtl_tcp" in arguments else 0
+    marks = driver.marks_overflows
+    return driver.source, Reception(frequency, rate * clock, gain, marks, stale, setup.warnings)
+
+
+class _Setup:
+    def __init__(self, driver: Driver, tuning: Tuning) -> None:
+        self._driver, self._tuning, self._name = driver, tuning, repr(tuning.device)
+        self.warnings: list[str] = []
+
+    def set_rate(self, is_dongle: bool) -> float:
+        """The rate by the radio's own clock."""
+        asked = self._tuning.rate
+        refusal = f"{self._name} does not take --rate {with_unit(asked, 'S/s')}"
+        with _explained(refusal, "try another rate"):
+            if not _within(asked, ranges := self._driver.rates()):
+                raise Failure(f"{refusal}; use {_listed(ranges, 'S/s')}")
+            rate = self._driver.set_rate(asked)
+        if not 0 < rate < math.inf:
+            raise Failure(f"{refusal}; try another rate")
+        if abs(rate / asked - 1) > _SAME_RATE:
+            choices = f"; it takes {_listed(RTL_RATES, 'S/s')}" if is_dongle else ""
+            self.warnings.append(f"{refusal}, and runs at {with_unit(rate, 'S/s')}{choices}")
+        return rate
+
+    def clock(self, is_dongle: bool) -> float:
+        """The true frequency of what the radio takes for 1 Hz, after any correction in it."""
+        ppm, corrected = self._tuning.ppm, 0.0
+        if is_dongle and round(ppm):
+            with _explained(f"{self._name} does not take --ppm {ppm:g}", "leave it out"):
+                corrected = self._driver.correct_dongle(round(ppm))
+        return (1 + ppm * 1e-6) / (1 + corrected * 1e-6)
+
+    def tune(self, clock: float, rate: float, short_wave: bool) -> float:
+        asked = self._tuning.frequency
+        refusal = f"{self._name} cannot tune to --freq {with_unit(asked, 'Hz')}"
+        with _explained(refusal, "try another frequency"):
+            # Outside its range a driver may wrap the number, or repeat it without tuning.
+            if not _within(asked, ranges := self._driver.frequencies()):
+                if not (short_wave and asked < _SHORT_WAVE):
+                    raise Failure(f"{refusal}; use {_listed(ranges, 'Hz')}")
+                self.warnings.append(
+                    f"{with_unit(asked, 'Hz')} is below the tuner's range; the spectrum is right "
+                    "only with direct sampling, or an upconverter such as an RTL-SDR Blog V4's"
+                )
+            frequency = self._driver.tune(round(asked / clock)) * clock
+        if abs(frequency - asked) <= _SAME_FREQUENCY:
+            return asked
+        if not (frequency > 0 and abs(frequency - asked) < rate / 2):
+            raise Failure(f"{refusal}: it reports {with_unit(frequency, 'Hz')}; try another")
+        self.warnings.append(f"{refusal} exactly, and is at {with_unit(frequency, 'Hz')}")
+        return frequency
+
+    def set_gain(self) -> str:
+        """The gain in words."""
+        asked = self._tuning.gain
+        with _explained(f"cannot set the gain of {self._name}", "try another --gain"):
+            if asked is None and (automatic := self._driver.set_automatic_gain()):
+                return "automatic gain"
+            low, high = self._driver.gains()
+            choices = f"{low:.4g} to {high:.4g} dB"
+            if asked is None:
+                gain = self._driver.gain()
+                if automatic is None:
+                    return f"automatic gain if the radio has that, else {gain:.4g} dB"
+                if low < high:
+                    self.warnings.append(
+                        f"{self._name} has no automatic gain, and stays at {gain:.4g} dB; "
+                        f"--gain takes {choices}"
+                    )
+            else:
+                gain = self._driver.set_gain(min(max(asked, low), high))
+                if abs(gain - asked) > _SAME_GAIN:
+                    reason = "its steps" if low <= asked <= high else f"its range of {choices}"
+                    self.warnings.append(
+                        f"{self._name} takes --gain {asked:g} as {gain:.4g} dB, because of {reason}"
+                    )
+        return f"gain {gain:.4g} dB"
+
+    def set_antenna(self) -> None:
+        if (name := self._tuning.antenna) is None:
+            return
+        with _explained(f"{self._name} does not take --antenna {name!r}", "try another"):
+            if name not in (choices := self._driver.antennas()):
+                has = ", ".join(choices) or "none to choose"
+                raise UsageError(f"--antenna {name!r} is unknown; this radio has: {has}")
+            self._driver.set_antenna(name)
+
+
+@contextlib.contextmanager
+def _explained(what: str, advice: str) -> Iterator[None]:
+    """Turns a driver's exception into the command's."""
+    try:
+        yield
+    except (RuntimeError, ValueError, LookupError) as error:
+        raise Failure(f"{what}: {' '.join(str(error).split())}; {advice}") from error
+
+
+def _within(value: float, ranges: list[Range]) -> bool:
+    return not ranges or any(low <= value <= high for low, high in ranges)
+
+
+def _listed(ranges: list[Range], unit: str) -> str:
+    return " or ".join(
+        with_unit(low, unit) + (f" to {with_unit(high, unit)}" if high > low else "")
+        for low, high in ranges
+    )

@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the user asks of a radio."""
+
+import re
+from dataclasses import dataclass
+
+from .._errors import UsageError
+
+# With none of these keys gr-osmosdr would open whichever radio it finds first.
+OSMOSDR_KEYS = {
+    *("airspy", "airspyhf", "bladerf", "cloudiq", "cloudsdr", "fcd", "file", "freesrp", "hackrf"),
+    *("miri", "netsdr", "redpitaya", "rfspace", "rtl", "rtl_tcp", "sdr-ip", "sdr-iq", "sdrplay"),
+    *("soapy", "xtrx"),
+}
+_LARGEST_PPM = 1000  # the most that librtlsdr's registers hold, roughly
+
+
+@dataclass(frozen=True)
+class Tuning:
+    device: str
+    frequency: float
+    rate: float
+    gain: float | None  # in dB, over all stages; None is automatic
+    ppm: float  # how much too fast the radio's clock runs
+    antenna: str | None
+
+    def __post_init__(self) -> None:
+        if abs(self.ppm) > _LARGEST_PPM:
+            raise UsageError(f"--ppm is {self.ppm:g}; use -{_LARGEST_PPM} to {_LARGEST_PPM}")
+        if not self.arguments.keys() & {"uhd", "driver", *OSMOSDR_KEYS}:
+            raise UsageError(
+                f"--device {self.device!r} names no driver; "
+                "use uhd, driver=rtlsdr, rtl=0 or rtl_tcp=HOST:PORT, for example"
+            )
+
+    @property
+    def arguments(self) -> dict[str, str]:
+        parts = re.split(r"[,\s]+|(?<=^uhd):", self.device)
+        return {key: value for key, _, value in (part.partition("=") for part in parts)}

@@ -1,0 +1,168 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Starts the receiver in a process of its own, and watches it.
+
+A driver can spin for ever while it holds Python's lock, refuse to stop, or crash. Only another
+process can outlast that.
+"""
+
+import contextlib
+import multiprocessing
+import os
+import signal
+import sys
+import time
+from collections.abc import Generator, Iterator
+from multiprocessing.connection import Connection
+from typing import NamedTuple, TypeAlias
+
+from .._errors import Failure
+from .._units import with_unit
+from ..analysis import Row
+from ._chatter import Chatter
+from ._open import Reception
+from ._pace import Pace
+from ._receiver import Job, Progress, receive
+
+_SILENCE = 10.0  # seconds
+_OPENING = 90.0  # A USRP may have to load its FPGA first.
+_STOPPING = 10.0
+_CLOSING = 2.0
+_TICK = 0.1
+
+
+class Notice(NamedTuple):
+    """A warning of ours."""
+
+    text: str
+
+
+# A str is a line that the driver printed.
+Message: TypeAlias = Reception | Progress | Row | Notice | str
+
+
+def supervise(job: Job) -> Generator[Message, None, None]:
+    """The receiver's messages, until it ends, fails or falls silent, or a signal stops it."""
+    context = multiprocessing.get_context("fork")
+    link, far_end = context.Pipe()
+    reader, writer = os.pipe()
+    watch = _Watch(job, link, Chatter(reader))
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, watch.on_signal)
+    sys.stdout.flush()
+    receiver = context.Process(target=receive, args=(job, far_end, writer), daemon=True)
+    receiver.start()
+    far_end.close()
+    os.close(writer)
+    try:
+        try:
+            yield from watch.messages()
+        except (EOFError, ConnectionError):
+            receiver.join(_CLOSING)
+            watch.failure = Failure(
+                f"the driver or a block crashed (status {receiver.exitcode}); see the lines above"
+            )
+        finally:
+            with contextlib.suppress(OSError):
+                link.send(None)
+            receiver.join(_CLOSING if watch.can_close else 0)
+            receiver.kill()
+            receiver.join()
+        yield from watch.chatter.lines(last_call=True)
+    finally:
+        os.close(reader)
+    if watch.failure:
+        raise watch.failure
+
+
+class _Watch:
+    def __init__(self, job: Job, link: Connection, chatter: Chatter) -> None:
+        self._name, self._link, self.chatter = repr(job.tuning.device), link, chatter
+        self._patience = _SILENCE if "rtl_tcp" in job.tuning.arguments else _OPENING
+        self._deadline = time.monotonic() + self._patience
+        self._reception: Reception | None = None
+        self._pace: Pace | None = None
+        self._latest: Progress | None = None
+        self._signalled = self._stopping = False
+        self.failure: Exception | None = None
+
+    @property
+    def can_close(self) -> bool:
+        """Whether its flowgraph ever started."""
+        return self._latest is not None
+
+    def on_signal(self, number: int, frame: object) -> None:
+        self._signalled = True
+
+    def messages(self) -> Iterator[Message]:
+        while self._goes_on():
+            ready = self._link.poll(_TICK)
+            yield from self.chatter.lines()
+            if not ready:
+                continue
+            message = self._link.recv()
+            if message is None or isinstance(message, Exception):
+                self.failure = self.failure or self._exception() or message
+                return
+            if isinstance(message, Progress):
+                yield from self._check(message)
+            elif isinstance(message, Reception):
+                self._reception, self._pace = message, Pace(message.rate)
+                yield from map(Notice, message.warnings)
+            yield message
+            if not isinstance(message, Progress):
+                self._wait_longer()
+
+    def _goes_on(self) -> bool:
+        # Messages that wait here, because an output blocked, are no silence.
+        overdue = time.monotonic() > self._deadline and not self._link.poll()
+        if self._stopping:
+            return not overdue
+        if overdue and self._reception is None:
+            self.failure = Failure(
+                f"{self._name} did not open in {self._patience:g} s; check that it is there"
+            )
+        elif overdue:
+            self.failure = Failure(
+                f"no samples from {self._name} for {_SILENCE:g} s; check its connection"
+            )
+        self.failure = self._exception() or self.failure
+        if not (self.failure or self._signalled):
+            return True
+        self._stopping, self._deadline = True, time.monotonic() + _STOPPING
+        self._link.send(None)
+        return self.can_close
+
+    def _exception(self) -> Failure | None:
+        reason = self.chatter.exception
+        advice = "check its connection, and that no other program uses it"
+        return Failure(f"{self._name} failed: {reason}; {advice}") if reason else None
+
+    def _wait_longer(self) -> None:
+        self._deadline = time.monotonic() + (_STOPPING if self._stopping else _SILENCE)
+
+    def _check(self, progress: Progress) -> Iterator[Notice]:
+        assert self._reception
+        before, self._latest = self._latest or Progress(), progress
+        if progress.solving or (progress.arrived > before.arrived and not self._stopping):
+            self._wait_longer()
+        if not self._reception.marks_overflows:
+            progress.overflows = self.chatter.overflows
+        if progress.overflows and not before.overflows:
+            harm = "its driver does not say where, so strong signals will raise the floor"
+            yield Notice(
+                f"{self._name} overflows, and samples are lost; "
+                f"{'' if self._reception.marks_overflows else harm + '; '}try a lower --rate"
+            )
+        stale = progress.arrived <= self._reception.stale
+        if (
+            self._pace
+            and not stale
+            and (rate := self._pace.wrong_rate(progress.time, progress.arrived))
+        ):
+            self._pace, stated = None, self._reception.rate
+            meaning = "the radio runs at another rate, and the frequencies are wrong"
+            yield Notice(
+                f"samples arrive at about {with_unit(float(f'{rate:.3g}'), 'S/s')}, not "
+                f"{with_unit(stated, 'S/s')}: "
+                + (meaning if rate > stated else f"either some are lost, or {meaning}")
+            )
