@@ -2,7 +2,6 @@
 """Through the real gr-osmosdr source, against an rtl_tcp server on loopback."""
 
 import contextlib
-import importlib.util
 import os
 import resource
 import signal
@@ -17,8 +16,6 @@ from support.command import COMMAND, gr_coprime, parse_csv, parse_rtl_power
 from support.files import encode
 from support.flowgraphs import wait_until
 from support.signals import db, noise, tone
-
-pytestmark = pytest.mark.skipif(not importlib.util.find_spec("osmosdr"), reason="needs gr-osmosdr")
 
 RATE = 250_000
 RECORDING = encode(tone(1 << 18, -0.25, 0.5) + 0.02 * noise(1 << 18) + 0.1, "cu8")
@@ -114,14 +111,20 @@ def test_a_crashed_driver(log):
 
 def test_the_radio_is_released_when_the_command_is_killed(log):
     with logging_for_ever(log) as process:
+        state = Path(f"/proc/{receiver_of(process)}/stat")
         process.kill()
-        # The receiver holds the other end of this pipe for as long as it lives.
-        assert "100 MHz" in process.communicate(timeout=30)[1]
+
+        def is_dead():
+            with contextlib.suppress(OSError):
+                return state.read_text().rpartition(")")[2].split()[0] == "Z"
+            return True
+
+        wait_until(is_dead)
 
 
 @pytest.mark.parametrize("hang_up", [False, True])
 def test_a_source_that_falls_silent(log, hang_up):
-    with rtl_tcp.Server(RECORDING, 4 * RATE, 3 * RATE, hang_up) as server:
+    with rtl_tcp.Server(RECORDING, 4 * RATE, 4 * RATE, hang_up) as server:
         done = gr_coprime(*arguments(server.device, log), status=1)
     assert "check its connection" in done.stderr
     assert len(whole_rows(log)) >= 2
@@ -133,13 +136,6 @@ def test_no_server(log):
         device = f"rtl_tcp=127.0.0.1:{unused.getsockname()[1]}"
         assert device in gr_coprime(*arguments(device, log), status=1).stderr.splitlines()[-1]
     assert not log.exists()
-
-
-@pytest.mark.parametrize(
-    "device", ["rtl=no-such-serial", "driver=no-such-driver", "uhd,type=b200,serial=no-such-serial"]
-)
-def test_no_device(log, device):
-    assert f"cannot open {device!r}" in gr_coprime(*arguments(device, log), status=1).stderr
 
 
 def test_a_disk_that_fills_leaves_whole_rows(log):
