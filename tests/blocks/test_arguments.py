@@ -3,12 +3,14 @@
 
 import re
 import sys
+from fractions import Fraction
 
 import numpy as np
 import pytest
 from gnuradio import coprime
 from support import succeed
-from support.signals import PATTERN, RULER
+from support.flowgraphs import run
+from support.signals import PATTERN, RULER, noise
 
 NAMES = {**vars(coprime), "p": PATTERN, "ruler": RULER, "np": np}
 
@@ -20,6 +22,21 @@ MISTAKES = {
     "pattern.from_positions(5, [])": "positions is 0.*from 1",
     "pattern.from_positions(5, [0, 5])": "is 5.*0 to 4",
     "pattern.from_positions(5, [1, 1])": "1 is given twice",
+    "pattern(3, 7, period=35)": "period is 35.*from 36",
+    "pattern(3, 7, period='odd')": "'odd'.*prime.*above 35",
+    "pattern(3, 7, period=43.5)": "period is 43.5.*whole",
+    "pattern(3.5, 7)": "m is 3.5.*whole",
+    "sampler_c(p, samp_rate=0)": "samp_rate is 0.*samples a second",
+    "sampler_f(p).set_samp_rate(float('inf'))": "samp_rate is inf",
+    "combiner(p, samp_rate=float('nan'))": "samp_rate is nan",
+    "combiner(pattern(3, 7, period='prime'))": "43.*42.*without a period",
+    "correlogram(p, fft_size=100.5)": "fft_size is 100.5.*whole",
+    "correlogram(p, fft_size=np.float32('nan'))": "fft_size is nan.*finite",
+    "correlogram(p, fft_size=10**30)": f"fft_size is {10**30}.*smaller",
+    "correlogram(p, averages=1e300)": "averages is 1e+300.*smaller",
+    "correlogram(p, averages=-1e300)": "averages is -1e+300.*positive",
+    "autocorrelator(p, snapshots=0.3)": "snapshots is 0.3.*from 1",
+    "cross_spectra(p, 84, 1).set_averages(float('inf'))": "averages is inf.*finite",
     "p.fft_size(0)": "is 0.*from 1",
     "p.num_lags('all')": "'all'.*full, continuous, prototype",
     "autocorrelator(ruler, 'prototype')": "custom.*full or continuous",
@@ -72,6 +89,24 @@ TOO_LARGE = [
 def test_mistake(call, message):
     with pytest.raises(ValueError, match=".*".join(map(re.escape, message.split(".*")))):
         eval(call, NAMES)
+
+
+@pytest.mark.parametrize(
+    "count", [2.6, 3.4, np.float32(3), np.int8(3), np.array(3), Fraction(10, 3)]
+)
+def test_a_count_is_rounded_and_a_size_may_be_a_float(count):
+    chain = (
+        coprime.sampler_c(coprime.pattern(3.0, np.float64(7))),
+        coprime.autocorrelator(PATTERN, snapshots=count),
+        coprime.correlogram(PATTERN, fft_size=np.float32(16), averages=count),
+    )
+    assert run(noise(42 * 36), *chain).items.shape == (4, 16)
+
+
+@pytest.mark.parametrize("value", ["3", None, 3j, np.complex64(3), [3], np.ones(2)], ids=repr)
+def test_a_count_must_be_a_real_number(value):
+    with pytest.raises(TypeError):
+        coprime.autocorrelator(PATTERN, snapshots=value)
 
 
 @pytest.mark.unsanitized

@@ -1,11 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import contextlib
+
 import numpy as np
 import pytest
-from gnuradio import coprime, gr
+from gnuradio import blocks, coprime, filter, gr
 from gnuradio.coprime import reference
 from hypothesis import given
 from hypothesis import strategies as st
-from support.flowgraphs import Sink, finish, radio_tags, rx_time, source_of
+from support.flowgraphs import (
+    Sink,
+    Tap,
+    as_tags,
+    drain,
+    finish,
+    locked,
+    radio_tags,
+    rx_time,
+    source_of,
+    wait_until,
+)
 from support.signals import PATTERN, PATTERNS, assert_close, noise, scene
 
 RATE, START = 21e6, 50.0
@@ -87,6 +100,25 @@ def test_calibration_survives_silence_and_nan():
     assert_close(np.delete(snapshots, 5, 0), np.delete(reference.sampler(PATTERN, x), 5, 0))
 
 
+@pytest.mark.parametrize("glitch", [1e30, 1e15, 1e3])
+@pytest.mark.parametrize("port", [0, 1])
+@pytest.mark.parametrize("period", [0, 50])
+def test_calibration_leaves_out_a_glitch(glitch, port, period):
+    x, block = noise(42 * 100), coprime.combiner(PATTERN, calibrate=True)
+    inputs = [MISMATCH * x[::3], x[::7].copy()]
+    inputs[port][period * (14, 6)[port]] = glitch
+    assert_close(combine(block, *inputs).items[70:], reference.sampler(PATTERN, x)[70:])
+    assert block.gain() == pytest.approx(MISMATCH, rel=1e-5)
+
+
+def test_calibration_learns_from_a_burst_that_both_converters_see():
+    x, block = 1e-4 * noise(42 * 100), coprime.combiner(PATTERN, calibrate=True)
+    x[42 * 90 :] *= 1e4
+    own_noise = 1e-3 * noise(len(x), 1)
+    combine(block, MISMATCH * (x + own_noise)[::3], x[::7])
+    assert block.gain() == pytest.approx(MISMATCH, rel=0.01)
+
+
 @given(
     st.booleans(),
     st.lists(st.tuples(st.booleans(), st.integers(42, 1500), st.integers(1, 300)), max_size=4),
@@ -156,3 +188,121 @@ def test_other_tags_land_on_their_snapshot():
     x = noise(420)
     output = combine(coprime.combiner(PATTERN), x[::3], x[::7], ([(29, "a", 1)], [(30, "b", 2)]))
     assert (output.values("a"), output.values("b")) == ({2: 1}, {5: 2})
+
+
+def test_other_tags_survive_a_retune_of_both_inputs_at_one_boundary():
+    (first, first_tags), (second, second_tags) = (converter(420, s, retune=84) for s in (3, 7))
+    tags = ([*first_tags, (28, "a", 1), (30, "b", 2)], [*second_tags, (13, "c", 3)])
+    output = combine(coprime.combiner(PATTERN), first, second, tags)
+    assert list(periods_of(output)) == list(range(0, 420, 42))
+    assert [output.values(key) for key in "abc"] == [{2: 1}, {2: 2}, {2: 3}]
+
+
+def test_a_second_run_may_have_other_rates():
+    x, block, graph = noise(420), coprime.combiner(PATTERN), gr.top_block()
+    sources, sink = [blocks.vector_source_c([]) for _ in range(2)], Sink(block)
+    for port, source in enumerate(sources):
+        graph.connect(source, (block, port))
+    graph.connect(block, sink.block)
+    for rate in (RATE, 2 * RATE):
+        for source, spacing in zip(sources, (3, 7), strict=True):
+            source.set_data(x[::spacing], as_tags(radio_tags(0, START, rate / spacing)))
+        graph.start()
+        finish(graph)
+    assert block.failure() == ""
+    assert np.array_equal(sink.output().items, np.vstack([reference.sampler(PATTERN, x)] * 2))
+    assert [value for _, key, value in sink.output().tags if key == "rx_rate"] == [RATE, 2 * RATE]
+
+
+def test_samp_rate_overrides_the_tags_that_decimators_left_stale():
+    inputs = [converter(840, 3, [(100, 200)]), converter(840, 7)]
+    tags = [[(at, k, 10 * RATE if k == "rx_rate" else v) for at, k, v in i[1]] for i in inputs]
+    output = combine(coprime.combiner(PATTERN, samp_rate=RATE), *(i[0] for i in inputs), tags)
+    assert list(periods_of(output)) == [0, 42, *range(210, 840, 42)]
+    assert output.values("rx_rate") == {0: RATE, 2: RATE}
+
+
+@contextlib.contextmanager
+def tapped(block, *between):
+    """Yields the flowgraph, a Tap for each input, and the Sink."""
+    graph, taps, sink = gr.top_block(), [Tap(noise(1)), Tap(noise(1))], Sink(block)
+    graph.connect(taps[0], *between, (block, 0))
+    graph.connect(taps[1], (block, 1))
+    graph.connect(block, sink.block)
+    graph.start()
+    try:
+        yield graph, taps, sink
+    finally:
+        for tap in taps:
+            tap.close()
+        finish(graph)
+
+
+@pytest.mark.parametrize("gated", [False, True])
+@pytest.mark.parametrize(
+    ("before", "during"),
+    [((1024, 440), (0, 0)), ((1024, 440), (33, 0)), ((1024, 440), (5, 70)), ((2000, 440), (0, 0))],
+    ids=["nothing waits", "one input loses", "both lose", "one input is ahead"],
+)
+def test_stays_aligned_across_lock_and_unlock(gated, before, during):
+    inputs = [converter(42 * 400, 3, period=42 * gated), converter(42 * 400, 7)]
+    before = (before[0] // (1 + gated), before[1])
+    block = coprime.combiner(PATTERN, gated)
+    with tapped(block) as (graph, taps, sink):
+        for tap, (samples, tags), count in zip(taps, inputs, before, strict=True):
+            tap.give(samples[:count], tags)
+        wait_until(lambda: sink.block.nitems_read(0) == 73 and block.nitems_read(1) == 440)
+        drain(taps[0])
+        with locked(graph, *taps):
+            for tap, (samples, _), count in zip(taps, inputs, during, strict=True):
+                tap.give(samples[tap.given : tap.given + count])
+        for tap, (samples, _) in zip(taps, inputs, strict=True):
+            tap.give(samples[tap.given :])
+    output = sink.output()
+    starts = periods_of(output._replace(tags=[]))
+    ends = [samples[a + b].real for (samples, _), a, b in zip(inputs, before, during, strict=True)]
+    lost = any(during) or before[0] > 74 * (7 if gated else 14)
+    resumed = -(-max(ends) // 42) * 42 if lost else 73 * 42
+    assert list(starts) == [*range(0, 73 * 42, 42), *range(int(resumed), 42 * 400, 42)]
+    times = [sum(value) for _, key, value in output.tags if key == "rx_time"]
+    assert times == pytest.approx([START, START + resumed / RATE], abs=1e-9)
+
+
+def test_stays_aligned_behind_one_source_that_is_locked_at_full_speed():
+    block, graph = coprime.combiner(PATTERN), gr.top_block()
+    ramp, sink = blocks.vector_source_c(np.arange(2**16).astype("F").tolist(), True), Sink(block)
+    # Nothing counts what is lost before a Copy, but both branches lose it alike.
+    source = blocks.copy(8)
+    graph.connect(ramp, source)
+    graph.connect(source, filter.fir_filter_ccf(3, [1]), (block, 0))
+    graph.connect(source, filter.fir_filter_ccf(7, [1]), (block, 1))
+    graph.connect(block, sink.block)
+    graph.start(100)
+    for _ in range(5):
+        wait_until(lambda: sink.block.nitems_read(0) > 0)
+        graph.lock()
+        graph.unlock()
+    wait_until(lambda: sink.block.nitems_read(0) > 0)
+    graph.stop()
+    finish(graph)
+    snapshots = sink.output().items.real
+    assert np.array_equal(snapshots, (snapshots[:, :1] + PATTERN.positions) % 2**16)
+    assert block.failure() == ""
+
+
+@pytest.mark.parametrize("retimed", [False, True])
+def test_a_loss_that_cannot_be_counted_needs_a_new_rx_time(retimed):
+    (first, first_tags), (second, second_tags) = converter(4200, 3), converter(4200, 7)
+    block, between = coprime.combiner(PATTERN), blocks.copy(8)
+    with tapped(block, between) as (graph, taps, sink):
+        taps[0].give(first[:140], first_tags)
+        taps[1].give(second[:60], second_tags)
+        wait_until(lambda: sink.block.nitems_read(0) == 10)
+        drain(taps[0], between)
+        with locked(graph, *taps):
+            taps[0].give(first[140:150])
+        taps[0].give(first[150:], radio_tags(150, START + 450 / RATE, RATE / 3, 1e9) * retimed)
+        taps[1].give(second[60:])
+    starts = periods_of(sink.output()._replace(tags=[]))
+    assert list(starts) == [*range(0, 420, 42), *range(462, 4200 * retimed, 42)]
+    assert ("lock() discarded" in block.failure()) != retimed

@@ -2,9 +2,11 @@
 """Runs blocks in real flowgraphs, with a time limit."""
 
 import contextlib
+import itertools
 import queue
 import threading
 import time
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +41,10 @@ def as_pmt(value):
     return value if isinstance(value, pmt.pmt_base) else pmt.to_pmt(value)
 
 
+def as_tags(tags):
+    return [gr.python_to_tag((int(at), pmt.intern(k), as_pmt(v), pmt.PMT_F)) for at, k, v in tags]
+
+
 def wait_until(condition):
     deadline = time.monotonic() + LIMIT
     while not condition():
@@ -50,9 +56,8 @@ def source_of(data, tags=()):
     """A row of 2-D data is one item."""
     data = np.asarray(data)
     kind = {"c": blocks.vector_source_c, "f": blocks.vector_source_f, "i": blocks.vector_source_s}
-    made = [gr.python_to_tag((int(at), pmt.intern(k), as_pmt(v), pmt.PMT_F)) for at, k, v in tags]
     length = data.shape[1] if data.ndim == 2 else 1
-    return kind[data.dtype.kind](data.ravel().tolist(), False, length, made)
+    return kind[data.dtype.kind](data.ravel().tolist(), False, length, as_tags(tags))
 
 
 class Tap(gr.sync_block):
@@ -62,6 +67,7 @@ class Tap(gr.sync_block):
         item = (example.dtype, example.shape[1:]) if example.ndim == 2 else example.dtype
         super().__init__("tap", None, [item])
         self._pieces, self._rest, self.given = queue.Queue(), example[:0], 0
+        self._sent, self.waiting = 0, False
 
     def give(self, data, tags=()):
         """Tag offsets count from the start of the stream."""
@@ -73,20 +79,71 @@ class Tap(gr.sync_block):
 
     def work(self, input_items, output_items):
         while not len(self._rest):
-            if (piece := self._pieces.get()) is None:
+            self.waiting = self._pieces.empty()
+            piece = self._pieces.get()
+            self.waiting = False
+            if piece is None:
                 return int(gr.WORK_DONE)
             self._rest, tags = piece
             for offset, key, value in tags:
-                self.add_item_tag(0, int(offset), pmt.intern(key), as_pmt(value))
+                at = int(offset) - self._sent + self.nitems_written(0)  # unlock() resets the latter
+                self.add_item_tag(0, at, pmt.intern(key), as_pmt(value))
+            if not len(self._rest):
+                return 0
         count = min(len(self._rest), len(output_items[0]))
         output_items[0][:count], self._rest = self._rest[:count], self._rest[count:]
+        self._sent += count
         return count
+
+    def release(self):
+        """Let the thread, which waits for the next piece, see that it should stop."""
+        self.give(self._rest[:0])
+
+    def is_idle(self):
+        return self.waiting and self._sent == self.given and self._pieces.empty()
+
+
+def drain(tap, *chain):
+    """Wait until every block has read all that it will get."""
+    wait_until(tap.is_idle)
+    for writer, reader in itertools.pairwise([tap, *chain]):
+        wait_until(lambda w=writer, r=reader: r.nitems_read(0) == w.nitems_written(0))
+        # A block consumes before it produces, and only sleeps once it has done both.
+        wait_until(lambda: all(state == "S" for _, state in _block_threads()))
+
+
+@contextlib.contextmanager
+def locked(graph, *taps):
+    """Inside, our blocks have stopped: what a tap is given then, unlock() will discard."""
+    for tap in taps:
+        wait_until(tap.is_idle)
+    given = [tap.given for tap in taps]
+    graph.lock()
+    wait_until(lambda: not _block_threads())
+    try:
+        yield
+    finally:
+        for tap, before in zip(taps, given, strict=True):
+            if tap.given == before:
+                tap.release()
+        graph.unlock()
+
+
+def _block_threads():
+    """The name and the state of each thread that runs one of our blocks."""
+    threads = []
+    for task in Path("/proc/self/task").iterdir():
+        with contextlib.suppress(OSError):  # It has just ended.
+            name, rest = (task / "stat").read_text().split("(", 1)[1].rsplit(") ", 1)
+            threads += [(name, rest[0])] if name.startswith("coprime_") else []
+    return threads
 
 
 class Sink:
     def __init__(self, upstream):
         size = upstream.output_signature().sizeof_stream_item(0)
-        is_real = any(name in upstream.name() for name in ("correlogram", "unfolder", "spectrum"))
+        spectra = ("correlogram", "unfolder", "spectrum", "iaa", "music")
+        is_real = any(name in upstream.name() for name in spectra)
         self._length = size // (4 if is_real else 8)
         self.block = (blocks.vector_sink_f if is_real else blocks.vector_sink_c)(self._length, 1)
 

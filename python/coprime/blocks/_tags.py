@@ -68,6 +68,8 @@ class TagReader:
     ) -> None:
         self.samp_rate, self.frequency, self.dropped = samp_rate, center_freq, 0
         self._block, self._samples_per_item = block, samples_per_item
+        self._center_freq = center_freq
+        self._from_our_block = samples_per_item == 0
         self._expected = None if pattern is None else _label(pattern)
         self._received: str | None = None
         self._tagged_rate: float | None = None
@@ -97,22 +99,37 @@ class TagReader:
         # Both a new start and unlock() may have lost items, and Python cannot see how many.
         resumed, self._starts = self._starts != self._block.starts, self._block.starts
         self._check_pattern(values.get("coprime_pattern"))
-        frequency, rate = _number(values.get("rx_freq")), _number(values.get("rx_rate"))
-        retuned = False
-        if frequency is not None and frequency != self.frequency:
-            self.frequency, retuned = frequency, True
-        if rate is not None and rate > 0 and rate != self._tagged_rate:
-            self._tagged_rate, retuned = rate, True
-        announced = values.get("coprime_break")
-        timed = "rx_time" in values or announced is not None or resumed
+        announced = self._read_tuning(values)
+        timed = "rx_time" in values or "coprime_break" in values or announced == "gap" or resumed
         time = _read_time(values.get("rx_time")) if timed else expected
-        if timed or retuned:
+        if timed or announced:
             self._anchor, self._items = time, 0
-        if retuned or differed or (announced is not None and str(announced) != "gap"):
+        if differed:
             return "retune"
         rate = self._rate()
         agrees = time and expected and rate and abs(time.since(expected)) * rate < 0.5
-        return "gap" if announced is not None or (timed and not agrees) else None
+        return announced or ("gap" if timed and not agrees else None)
+
+    def _read_tuning(self, values: dict[str, Any]) -> BreakKind:
+        """Take in the frequency and the rate. Gives the break that shows without the time."""
+        self._from_our_block |= "coprime_pattern" in values
+        announced: BreakKind = None
+        if "coprime_break" in values:
+            announced = "gap" if str(values["coprime_break"]) == "gap" else "retune"
+        if announced == "retune" and self._from_our_block:  # It repeats all that it still knows.
+            self.frequency, self._tagged_rate = self._center_freq, None
+        frequency, rate = _number(values.get("rx_freq")), _number(values.get("rx_rate"))
+        before = self.frequency, self._tagged_rate
+        if frequency is not None:
+            self.frequency = frequency
+        if rate is not None and rate > 0:
+            self._tagged_rate = rate
+        if (self.frequency, self._tagged_rate) != before:
+            return "retune"
+        # A radio without a clock marks an overflow by repeating both.
+        from_a_radio = self._samples_per_item == 1 and not self._from_our_block
+        repeated = frequency is not None and rate is not None and "rx_time" not in values
+        return announced or ("gap" if from_a_radio and repeated else None)
 
     def _rate(self) -> float | None:
         return self._tagged_rate if self.samp_rate is None else self.samp_rate
