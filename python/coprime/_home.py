@@ -19,10 +19,7 @@ def work_around_unwritable_home() -> None:
     # From 3.10.10 the folder may also be GR_PREFS_PATH or the XDG one.
     if hasattr(gr, "paths"):
         variable, subfolder = "GR_PREFS_PATH", ""
-        try:
-            usable = _is_usable(Path(gr.paths.userconf()) / _CHOICE, creates_parents=True)
-        except RuntimeError:  # It may not even look into the folder.
-            usable = False
+        usable = _is_usable(Path(gr.paths.userconf()) / _CHOICE, creates_parents=True)
     else:
         variable, subfolder = "HOME", ".gnuradio"
         home = os.environ.get("HOME")
