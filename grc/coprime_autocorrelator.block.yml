@@ -1,13 +1,13 @@
 id: coprime_autocorrelator
 label: Co-prime Autocorrelator
 category: '[Co-prime]'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 -   id: pattern
     label: Pattern
     dtype: raw
-    default: coprime.pattern(3, 7)
+    default: coprime.pattern(3, 7, period="prime")
 -   id: lag_range
     label: Lag Range
     dtype: enum
@@ -22,8 +22,8 @@ parameters:
     option_labels: [Biased, Unbiased]
 -   id: snapshots
     label: Snapshots
-    dtype: int
-    default: '1'
+    dtype: real
+    default: '1000'
 
 inputs:
 -   domain: stream
@@ -39,15 +39,24 @@ outputs:
     vlen: ${ pattern.num_lags(lag_range) }
 
 asserts:
-- ${ isinstance(pattern, coprime.pattern) }
-- ${ lag_range != 'prototype' or pattern.m is not None }
-- ${ 1 <= snapshots <= 2**40 }
+- ${ coprime._grc.builds() }
 
 templates:
     imports: from gnuradio import coprime
     make: coprime.autocorrelator(${pattern}, '${lag_range}', '${normalization}', ${snapshots})
     callbacks:
     - set_snapshots(${snapshots})
+
+cpp_templates:
+    includes: ['#include <gnuradio/coprime/autocorrelator.h>']
+    declarations: coprime::autocorrelator::sptr ${id};
+    make: |-
+        <%! from gnuradio.coprime._grc import cpp %>\
+        this->${id} = coprime::autocorrelator::make(${cpp(pattern, lag_range, normalization)}, std::llround(${cpp(snapshots)}));
+    callbacks:
+    - <%! from gnuradio.coprime._grc import cpp %>set_snapshots(std::llround(${cpp(snapshots)}))
+    packages: [gnuradio-coprime]
+    link: ['gnuradio::gnuradio-coprime']
 
 documentation: |-
     Estimates the autocorrelation at every difference between two positions of a snapshot.
@@ -61,7 +70,7 @@ documentation: |-
 
     Parameters:
     Pattern: the sampler's.
-    Lag Range: Full has a period of lags, Continuous ends before the first hole, Prototype has MN.
+    Lag Range: Full has the paper's period of lags, Continuous ends before the first hole, Prototype has MN.
     Normalization: Biased divides by the pattern's size, Unbiased by each lag's number of pairs.
     Snapshots: how many make one output; may change while running. At a radio's rate use 1000 or more.
 

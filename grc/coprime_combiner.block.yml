@@ -1,7 +1,7 @@
 id: coprime_combiner
 label: Co-prime Combiner
 category: '[Co-prime]'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 -   id: pattern
@@ -20,6 +20,11 @@ parameters:
     default: 'False'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
+-   id: samp_rate
+    label: Sample Rate
+    dtype: raw
+    default: None
+    hide: ${ 'part' if samp_rate is None else 'none' }
 
 inputs:
 -   label: fs/M
@@ -38,13 +43,24 @@ outputs:
     vlen: ${ pattern.size }
 
 asserts:
-- ${ isinstance(pattern, coprime.pattern) }
-- ${ pattern.m is not None }
-- ${ pattern.extended or not gated }
+- ${ coprime._grc.builds() }
 
 templates:
     imports: from gnuradio import coprime
-    make: coprime.combiner(${pattern}, ${gated}, ${calibrate})
+    make: coprime.combiner(${pattern}, ${gated}, ${calibrate}, samp_rate=${samp_rate or None})
+    callbacks:
+    - set_samp_rate(${samp_rate})
+
+cpp_templates:
+    includes: ['#include <gnuradio/coprime/combiner.h>']
+    declarations: coprime::combiner::sptr ${id};
+    make: |-
+        <%! from gnuradio.coprime._grc import cpp %>\
+        this->${id} = coprime::combiner::make(${cpp(pattern, gated, calibrate, samp_rate)});
+    callbacks:
+    - <%! from gnuradio.coprime._grc import cpp %>set_samp_rate(${cpp(samp_rate)})
+    packages: [gnuradio-coprime]
+    link: ['gnuradio::gnuradio-coprime']
 
 documentation: |-
     Makes the sampler's snapshots from two slow converters. They need one clock, one start, and no anti-alias filter at the slow rate: two ordinary radios will not do. After a gap the block realigns them by rx_time; where it cannot, it logs why and ends the stream.
@@ -57,8 +73,9 @@ documentation: |-
     Snapshots: one period's kept samples as a complex vector.
 
     Parameters:
-    Pattern: the ID of a Co-prime Pattern block that is not Custom.
+    Pattern: the ID of a Co-prime Pattern block with the paper's period: the converters run freely, so they cannot pause for a prime one.
     Gated: the fs/M input delivers nothing in the second half of each period.
     Calibrate: estimate the gain and phase of fs/M against fs/N, and remove them.
+    Sample Rate: the full rate fs in samples a second, or None to go by rx_rate tags. Give it at low rates, where it keeps the sources' buffers to 50 ms.
 
 file_format: 1

@@ -1,13 +1,13 @@
 id: coprime_correlogram
 label: Co-prime Correlogram
 category: '[Co-prime]'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 -   id: pattern
     label: Pattern
     dtype: raw
-    default: coprime.pattern(3, 7)
+    default: coprime.pattern(3, 7, period="prime")
 -   id: lag_range
     label: Lag Range
     dtype: enum
@@ -16,11 +16,11 @@ parameters:
     option_labels: [Full, Continuous, Prototype]
 -   id: fft_size
     label: FFT Size
-    dtype: int
+    dtype: real
     default: '1024'
 -   id: averages
     label: Averages
-    dtype: int
+    dtype: real
     default: '1'
 -   id: window
     label: Lag Window
@@ -35,7 +35,7 @@ parameters:
 -   id: db
     label: dB
     dtype: bool
-    default: 'False'
+    default: 'True'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
 
@@ -50,14 +50,10 @@ inputs:
 outputs:
 -   domain: stream
     dtype: float
-    vlen: ${ fft_size }
+    vlen: ${ int(fft_size) }
 
 asserts:
-- ${ isinstance(pattern, coprime.pattern) }
-- ${ lag_range != 'prototype' or pattern.m is not None }
-- ${ 1 <= fft_size <= 2**22 }
-- ${ 1 <= averages <= 2**40 }
-- ${ 0 < alpha <= 1 }
+- ${ coprime._grc.builds() }
 
 templates:
     imports: from gnuradio import coprime
@@ -65,6 +61,18 @@ templates:
     callbacks:
     - set_averages(${averages})
     - set_alpha(${alpha})
+
+cpp_templates:
+    includes: ['#include <gnuradio/coprime/correlogram.h>']
+    declarations: coprime::correlogram::sptr ${id};
+    make: |-
+        <%! from gnuradio.coprime._grc import cpp %>\
+        this->${id} = coprime::correlogram::make(${cpp(pattern, lag_range)}, std::llround(${cpp(fft_size)}), std::llround(${cpp(averages)}), ${cpp(window, alpha, db)});
+    callbacks:
+    - <%! from gnuradio.coprime._grc import cpp %>set_averages(std::llround(${cpp(averages)}))
+    - <%! from gnuradio.coprime._grc import cpp %>set_alpha(${cpp(alpha)})
+    packages: [gnuradio-coprime]
+    link: ['gnuradio::gnuradio-coprime']
 
 documentation: |-
     The paper's spectrum: the transform of the lags. It needs few samples, but every signal has side lobes about 5 dB down.

@@ -25,7 +25,9 @@ def builds() -> bool:
         code = code.removeprefix(f"self.{block.name} = ")
         values = repr([code, *(param.get_evaluated() for param in block.params.values())])
         if values not in _built:
-            exec(code, dict(block.parent_flowgraph.namespace))
+            namespace = dict(block.parent_flowgraph.namespace)
+            exec(f"_made = {code}", namespace)
+            _check_bounds(block, namespace["_made"])
             _built.add(values)
 
     return accepts(build)
@@ -97,6 +99,14 @@ def _check_pattern(block: Any) -> None:
         raise ValueError(
             f"Pattern is {param.get_evaluated()!r}; enter coprime.pattern(M, N), or the ID of a "
             "Co-prime Pattern block that has no error"
+        )
+
+
+def _check_bounds(block: Any, made: Any) -> None:
+    if _value(block, "bounds") and made.output_signature().max_streams() == 1:
+        raise ValueError(
+            "There are no bounds for this Method or for so long a period; choose Adaptive and a "
+            "smaller pair, or set Bounds to No"
         )
 
 
