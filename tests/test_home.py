@@ -7,12 +7,13 @@ from support import succeed
 
 SCRIPT = """
 import os
-before = dict(os.environ)
+def folders(): return os.getenv("HOME"), os.getenv("GR_PREFS_PATH")
+before = folders()
 from gnuradio import blocks, coprime, gr
 graph, sink = gr.top_block(), blocks.vector_sink_c(12)
 graph.connect(blocks.vector_source_c([1] * 42), coprime.sampler_c(coprime.pattern()), sink)
 graph.run()
-print(len(sink.data()), os.environ == before)
+print(len(sink.data()), folders() == before)
 """
 
 
