@@ -26,8 +26,15 @@ def test_overflows_are_gaps_and_are_counted(radios, device, has_time):
     assert db(done.density[beside].mean() * 250e3) == pytest.approx(db(NOISE), abs=1)
 
 
+def test_overflows_that_gr_osmosdr_only_prints_are_counted(radios):
+    done = radios.live("rtl=0", "--duration", 2, overflows=4)
+    assert "its driver does not say where" in done.warnings[0]
+    assert re.search(r"dropped, \d+ overflows;", done.last)
+    assert "OO" not in done.stderr
+
+
 def test_samples_that_arrive_too_fast_are_reported(radios):
-    done = radios.live(SOAPY, "--rate", "250k", "--duration", 8, "--gain", 0, speed=8)
+    done = radios.live(SOAPY, "--rate", "250k", "--duration", 4, "--gain", 0, speed=8)
     assert "not 250 kS/s: the radio runs at another rate" in done.stderr
 
 
@@ -41,6 +48,7 @@ def test_what_rtl_tcp_sends_before_it_is_tuned_is_left_out(radios):
     [
         (SOAPY, {"busy": 1}, "failed: another program holds the stream"),
         (SOAPY, {"unplug": 0.05, "throws": 1}, "failed: the cable came out"),
+        (SOAPY, {"overflows": 10, "jump": 1e6}, "the radio changed its frequency or rate"),
         ("rtl=0", {"unplug": 0.5}, "the radio's stream ended"),
     ],
 )

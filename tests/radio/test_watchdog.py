@@ -23,6 +23,9 @@ def first_report(seconds_of_samples, length):
     [
         lambda t: t * 1.001,
         lambda t: t // 0.52 * 0.52,  # an RTL-SDR's transfers at 250 kS/s
+        lambda t: t + 7 * min(t, 0.3),  # rtl_tcp begins at 8 times the rate.
+        lambda t: 0.1 if t < 1.5 else t,
+        lambda t: 29 if 29 < t < 30.5 else t,
         lambda t: 20 if 20 < t < 23 else t,  # The computer stalls, and catches up.
     ],
 )
@@ -35,6 +38,10 @@ def test_another_rate_is_reported_soon(ratio):
     when, measured = first_report(lambda t: t * ratio, 60)
     assert when < 6
     assert measured == pytest.approx(ratio, rel=1e-3)
+
+
+def test_a_run_that_ends_too_soon_is_reported():
+    assert Pace(RATE).wrong_rate(0.1, 400_000, is_last=True) == pytest.approx(4 * RATE)
 
 
 def test_a_late_fault_is_reported_soon():

@@ -28,10 +28,10 @@ class Status:
 
     def update(self, message: Message, band: Band) -> None:
         if isinstance(message, Progress):
-            self.progress = message
+            self.progress, is_due = message, time.monotonic() > self._shown_at + _IN_A_FILE
             if self._on_terminal:
                 self._draw()
-            elif self.rows and time.monotonic() > self._shown_at + _IN_A_FILE:
+            elif self.rows and is_due and not message.is_last:
                 self._write()
         elif isinstance(message, Row):
             self.rows += 1

@@ -6,8 +6,8 @@ import io
 import os
 import re
 import sys
-import tempfile
 from collections.abc import Iterator
+from tempfile import TemporaryFile
 
 # UHD and gr-osmosdr print "O" for an overflow, and gr-soapy "sO", with no end of line.
 _OVERFLOWS = re.compile(rb"(?:s?O)+(?![A-Za-z])")
@@ -53,8 +53,9 @@ class Chatter:
 def overheard(repeat: bool) -> Iterator[io.StringIO]:
     """Afterwards holds what was written to standard error; with `repeat`, that also gets there."""
     words, original = io.StringIO(), os.dup(2)
-    # Not a pipe, which a driver that holds Python's lock could fill.
-    with tempfile.TemporaryFile() as file:
+    # Not a pipe, which a driver that holds Python's lock could fill. A service may have no /tmp.
+    in_memory = hasattr(os, "memfd_create")
+    with io.FileIO(os.memfd_create("words"), "r+") if in_memory else TemporaryFile() as file:
         os.dup2(file.fileno(), 2)
         try:
             yield words

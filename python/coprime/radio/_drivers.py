@@ -168,7 +168,7 @@ class _Osmosdr(Driver):
         osmosdr = _load("osmosdr", "gr-osmosdr")
         self._keys = tuning.arguments.keys()
         _check_built_in(osmosdr, self._keys & OSMOSDR_KEYS)
-        defaults = {
+        defaults: dict[str, dict[str, float]] = {
             "file": {"freq": tuning.frequency, "rate": tuning.rate},
             "rtl_tcp": {"psize": _RTL_TCP_ARRAY},
         }

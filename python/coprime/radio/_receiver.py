@@ -45,12 +45,13 @@ class Job:
 
 @dataclass
 class Progress:
-    time: float = 0.0  # by the monotonic clock
+    time: float = 0.0  # seconds since the radio was set up
     arrived: int = 0  # samples from the radio
     samples: int = 0  # of these, given to the estimator
     dropped: int = 0
     overflows: int = 0
     solving: bool = False
+    is_last: bool = False
 
 
 def receive(job: Job, link: Connection, output: int) -> None:
@@ -87,7 +88,7 @@ def _stream(
     send: Callable[[object], None],
     asked_to_stop: Callable[[], bool],
 ) -> None:
-    pattern = job.settings.pattern
+    pattern, began = job.settings.pattern, time.monotonic()
     graph, sampler = gr.top_block(), sampler_c(pattern, samp_rate=reception.rate)
     waiting = min(
         _BUFFER_SECONDS * reception.rate / pattern.period, _BUFFER_BYTES / 8 / pattern.size
@@ -97,9 +98,10 @@ def _stream(
     graph.connect(source, sampler, sink)
     graph.start()
 
-    def report() -> None:
+    def report(is_last: bool = False) -> None:
         progress = sink.progress()
-        progress.arrived, progress.time = sampler.nitems_read(0), time.monotonic()
+        progress.arrived, progress.time = sampler.nitems_read(0), time.monotonic() - began
+        progress.is_last = is_last
         progress.dropped += sampler.dropped()
         send(progress)
 
@@ -111,7 +113,7 @@ def _stream(
         while wait([finishing], _TICK).not_done:
             report()
     finishing.result()
-    report()
+    report(is_last=True)
     reason = sink.failure() or "the radio's stream ended; check its connection"
     send(Failure(reason) if cut_short or sink.failure() else None)
     graph.stop()

@@ -12,7 +12,7 @@ OSMOSDR_KEYS = {
     *("miri", "netsdr", "redpitaya", "rfspace", "rtl", "rtl_tcp", "sdr-ip", "sdr-iq", "sdrplay"),
     *("soapy", "xtrx"),
 }
-_LARGEST_PPM = 1000  # the most that librtlsdr's registers hold, roughly
+_LARGEST_PPM = 1000  # No radio's clock is this bad: a larger number is a mistake.
 
 
 @dataclass(frozen=True)

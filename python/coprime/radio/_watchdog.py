@@ -141,28 +141,26 @@ class _Watch:
         self._deadline = time.monotonic() + (_STOPPING if self._stopping else _SILENCE)
 
     def _check(self, progress: Progress) -> Iterator[Notice]:
-        assert self._reception
+        assert self._reception  # It is the first message.
         before, self._latest = self._latest or Progress(), progress
         if progress.solving or (progress.arrived > before.arrived and not self._stopping):
             self._wait_longer()
+        harm = "samples are lost"
         if not self._reception.marks_overflows:
             progress.overflows = self.chatter.overflows
+            harm += "; its driver does not say where, so strong signals will raise the floor"
         if progress.overflows and not before.overflows:
-            harm = "its driver does not say where, so strong signals will raise the floor"
-            yield Notice(
-                f"{self._name} overflows, and samples are lost; "
-                f"{'' if self._reception.marks_overflows else harm + '; '}try a lower --rate"
-            )
-        stale = progress.arrived <= self._reception.stale
-        if (
-            self._pace
-            and not stale
-            and (rate := self._pace.wrong_rate(progress.time, progress.arrived))
-        ):
-            self._pace, stated = None, self._reception.rate
-            meaning = "the radio runs at another rate, and the frequencies are wrong"
-            yield Notice(
-                f"samples arrive at about {with_unit(float(f'{rate:.3g}'), 'S/s')}, not "
-                f"{with_unit(stated, 'S/s')}: "
-                + (meaning if rate > stated else f"either some are lost, or {meaning}")
-            )
+            yield Notice(f"{self._name} overflows, and {harm}; try a lower --rate")
+        fresh = max(progress.arrived - self._reception.stale, 0)
+        if self._pace and (rate := self._pace.wrong_rate(progress.time, fresh, progress.is_last)):
+            self._pace = None  # Once is enough.
+            yield _wrong_rate(rate, self._reception.rate)
+
+
+def _wrong_rate(measured: float, stated: float) -> Notice:
+    rough = with_unit(float(f"{measured:.3g}"), "S/s")
+    lost = "either some are lost, or " if measured < stated else ""
+    return Notice(
+        f"samples arrive at about {rough}, not {with_unit(stated, 'S/s')}: "
+        f"{lost}the radio runs at another rate, and the frequencies are wrong"
+    )

@@ -84,6 +84,10 @@ int hackrf_set_baseband_filter_bandwidth(HackRf*, uint32_t) { return 0; }
 int hackrf_set_antenna_enable(HackRf*, uint8_t) { return 0; }
 int hackrf_close(HackRf* radio) { return hackrf_stop_rx(radio); }
 void hackrf_device_list_free(DeviceList*) {}
+int hackrf_get_operacake_boards(HackRf*, uint8_t* boards)
+{
+    return std::memset(boards, 0xFF, 8), 0;
+}
 int hackrf_init() { return 0; }
 int hackrf_exit() { return 0; }
 }

@@ -15,6 +15,7 @@ struct rtlsdr_dev : air::Tuner {
 namespace {
 constexpr int gains[] = {0,   9,   14,  27,  37,  77,  87,  125, 144, 157, 166, 197, 207, 229, 254,
                          280, 297, 328, 338, 364, 372, 386, 402, 421, 434, 439, 445, 480, 496};
+constexpr int flood = 100; // transfers at once; gr-osmosdr has room for 15
 constexpr auto tuning_time = std::chrono::milliseconds(30);
 } // namespace
 
@@ -32,6 +33,11 @@ int rtlsdr_get_device_usb_strings(uint32_t, char* maker, char* product, char* se
         if (to)
             std::strcpy(to, text);
     return 0;
+}
+
+int rtlsdr_get_usb_strings(rtlsdr_dev_t*, char* maker, char* product, char* serial)
+{
+    return rtlsdr_get_device_usb_strings(0, maker, product, serial);
 }
 
 int rtlsdr_open(rtlsdr_dev_t** dongle, uint32_t index)
@@ -112,7 +118,9 @@ int rtlsdr_read_async(
         dongle->read(samples.data(), samples.size());
         for (size_t i = 0; i < bytes.size(); i++)
             bytes[i] = static_cast<unsigned char>(parts[i] * 128 + 127.9F);
-        deliver(bytes.data(), bytes.size(), context);
+        // A dongle cannot report an overflow. Its driver has one when its own buffers are full.
+        for (int copies = dongle->overflows() ? flood : 1; copies > 0; copies--)
+            deliver(bytes.data(), bytes.size(), context);
     }
     return dongle->cancelled.exchange(false) ? 0 : -5;
 }

@@ -2,6 +2,7 @@
 // A SoapySDR module, "driver=virtual". Its rates divide 64 MS/s, it tunes in steps of 1 kHz, and
 // like a HackRF it has neither a clock to read nor automatic gain. More of the scene:
 //   TIME    it has a clock to read
+//   JUMP    Hz by which something else retunes it at each overflow
 //   BUSY    its stream cannot be set up
 //   THROWS  once unplugged, it throws instead of returning an error
 #include "air.h"
@@ -72,8 +73,10 @@ class Radio : public SoapySDR::Device
             std::this_thread::sleep_for(std::chrono::milliseconds(2));
             return SOAPY_SDR_STREAM_ERROR;
         }
-        if (d_tuner.overflows())
+        if (d_tuner.overflows()) {
+            d_tuner.frequency = d_tuner.frequency + air::scene("JUMP");
             return SOAPY_SDR_OVERFLOW;
+        }
         flags = d_has_time ? SOAPY_SDR_HAS_TIME : 0;
         ns = std::llround(d_tuner.seconds() * 1e9);
         count = std::min(count, getStreamMTU(nullptr));
