@@ -16,6 +16,7 @@ set -euo pipefail
 
 checkout=$(realpath "$(dirname "${BASH_SOURCE[0]}")/..")
 source=/usr/src/gr-coprime # in the builder
+certificates=/etc/host-certificates.crt # in the builder
 
 fail() {
     echo "check_distribution.sh: $*" >&2
@@ -36,7 +37,7 @@ inside() {
     local root=$folder/$1 passed
     shift
     [[ -e $folder/bootstrapped ]] || fail "$folder holds no system; run the step 'bootstrap' first"
-    mapfile -t passed < <(env | grep -iE '^((https?|no)_proxy|OPENBLAS_[A-Z_]+)=' || true)
+    mapfile -t passed < <(env | grep -iE '^((https?|no)_proxy|PIP_INDEX_URL|OPENBLAS_[A-Z_]+)=' || true)
     # The process namespace also ends whatever the command leaves running.
     # shellcheck disable=SC2016
     unshare --mount --propagation private --pid --kill-child bash -euc '
@@ -49,7 +50,8 @@ inside() {
         mount -t devpts -o newinstance,ptmxmode=0666 devpts "$root/dev/pts"
         [[ -z $recordings ]] || mount --bind -o ro "$recordings" "$root/mnt"
         chroot "$root" "$@"' - "$root" "${COPRIME_RECORDINGS:-}" \
-        env -i "${passed[@]}" ${COPRIME_RECORDINGS:+COPRIME_RECORDINGS=/mnt} HOME=/root LANG=C.UTF-8 \
+        env -i "${passed[@]}" PIP_CERT=$certificates \
+        ${COPRIME_RECORDINGS:+COPRIME_RECORDINGS=/mnt} HOME=/root LANG=C.UTF-8 \
         DEBIAN_FRONTEND=noninteractive PATH=/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin "$@"
 }
 
@@ -129,6 +131,8 @@ step_deb() {
 
 step_test() {
     copy_checkout
+    # pip must trust what this machine trusts, if it is behind a proxy.
+    cp "${PIP_CERT:-/etc/ssl/certs/ca-certificates.crt}" "$folder/builder$certificates"
     inside builder "$source/run.sh" test "$@"
 }
 
