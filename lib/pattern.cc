@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/checks.h"
+#include "kernel/primes.h"
 #include "kernel/weights.h"
 
 #include <gnuradio/coprime/pattern.h>
@@ -26,24 +27,13 @@ void check_pair(int64_t m, int64_t n)
     }
 }
 
-int64_t first_prime_from(int64_t number)
-{
-    for (int64_t divisor = 2; divisor * divisor <= number; ++divisor) {
-        if (number % divisor == 0) {
-            ++number;
-            divisor = 1;
-        }
-    }
-    return number;
-}
-
 int64_t named_period(const pattern& paper, const std::string& name)
 {
     if (name != "prime") {
         refuse("period '", name, "' is unknown; use prime, or a whole number above ",
                paper.positions().back());
     }
-    return first_prime_from(paper.period());
+    return kernel::first_prime_from(paper.period());
 }
 
 } // namespace

@@ -1,23 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/checks.h"
 #include "kernel/lag_transform.h"
+#include "kernel/triangles.h"
+#include "levels.h"
 #include "stream/buffers.h"
 #include "stream/one_input_block.h"
 
 #include <gnuradio/coprime/correlogram.h>
 
-#include <limits>
-
 namespace gr::coprime {
 
 namespace {
-
-constexpr double power_floor = 1e-30;
-
-bool is_finite(gr_complex value)
-{
-    return std::isfinite(value.real()) && std::isfinite(value.imag());
-}
 
 class correlogram_impl : public correlogram, public one_input_block
 {
@@ -69,7 +62,7 @@ private:
 
     void add(const gr_complex* lags)
     {
-        if (!std::all_of(lags, lags + d_sum.size(), is_finite)) {
+        if (!kernel::all_finite(lags, d_sum.size())) {
             ++d_dropped;
             return;
         }
@@ -89,11 +82,7 @@ private:
         }
         d_has_history = true;
         d_transform.apply(d_smoothed.data(), d_spectrum.data());
-        constexpr double largest = std::numeric_limits<float>::max();
-        for (const double power : d_spectrum) {
-            *out++ = static_cast<float>(d_db ? 10 * std::log10(std::max(power, power_floor))
-                                             : std::clamp(power, -largest, largest));
-        }
+        write_levels(d_spectrum, 1, d_db, out);
     }
 
     void clear_sum()

@@ -67,12 +67,4 @@ void covariance_block::restart(break_kind kind)
     d_pending -= unused;
 }
 
-std::pair<std::vector<gr_complex>, uint64_t> covariance_block::remainder()
-{
-    const std::lock_guard lock(d_mutex);
-    std::vector<gr_complex> mean(d_kernel->mean_length());
-    const uint64_t finite = d_kernel->terms() > 0 ? take_mean(mean.data()) : 0;
-    return {std::move(mean), finite};
-}
-
 } // namespace gr::coprime

@@ -7,12 +7,8 @@
 namespace gr::coprime {
 
 //! Puts out means of outer products of snapshots: the autocorrelator and cross_spectra.
-class COPRIME_API covariance_block : public one_input_block
+class covariance_block : public one_input_block
 {
-public:
-    //! The unfinished average and its number of terms, for the end of a recording.
-    std::pair<std::vector<gr_complex>, uint64_t> remainder();
-
 protected:
     covariance_block(const pattern& pattern, std::unique_ptr<kernel::averager> kernel);
 

@@ -8,16 +8,20 @@
 
 namespace gr::coprime::kernel {
 
-using aligned_floats = hwy::AlignedFreeUniquePtr<float[]>;
+template <class Value>
+using aligned = hwy::AlignedFreeUniquePtr<Value[]>;
 
-inline aligned_floats aligned_zeros(size_t count)
+template <class Value>
+aligned<Value> aligned_zeros(size_t count)
 {
-    auto values = hwy::AllocateAligned<float>(count);
+    auto values = hwy::AllocateAligned<Value>(std::max<size_t>(count, 1));
     if (!values) {
         throw std::bad_alloc();
     }
-    std::fill_n(values.get(), count, 0.0F);
+    std::fill_n(values.get(), count, Value());
     return values;
 }
+
+constexpr size_t round_up(size_t value, size_t step) { return (value + step - 1) / step * step; }
 
 } // namespace gr::coprime::kernel

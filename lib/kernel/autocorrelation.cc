@@ -19,19 +19,25 @@ autocorrelation::autocorrelation(const pattern& pattern,
     }
 }
 
-void autocorrelation::write(double scale, std::complex<float>* out)
+const std::vector<std::complex<double>>& autocorrelation::lags(const triangles& mean)
 {
     std::fill(d_lags.begin(), d_lags.end(), 0.0);
+    const auto* entry = mean[0];
     for (size_t a = 0; a < d_positions.size(); ++a) {
-        for (size_t b = 0; b <= a; ++b) {
+        for (size_t b = 0; b <= a; ++b, ++entry) {
             const auto lag = static_cast<size_t>(d_positions[a] - d_positions[b]);
             if (lag < d_lags.size()) {
-                d_lags[lag] += d_sum.at(0, a, b);
+                d_lags[lag] += *entry * d_lag_scale[lag];
             }
         }
     }
-    for (size_t lag = 0; lag < d_lags.size(); ++lag) {
-        out[lag] = std::complex<float>(d_lags[lag] * (scale * d_lag_scale[lag]));
+    return d_lags;
+}
+
+void autocorrelation::write(const triangles& mean, std::complex<float>* out)
+{
+    for (const auto& lag : lags(mean)) {
+        *out++ = std::complex<float>(lag);
     }
 }
 

@@ -20,8 +20,11 @@ public:
         d_sum.add(snapshots, count);
     }
 
+    //! The lags of what mean() gave. They are valid until the next call.
+    const std::vector<std::complex<double>>& lags(const triangles& mean);
+
 private:
-    void write(double scale, std::complex<float>* out) override;
+    void write(const triangles& mean, std::complex<float>* out) override;
 
     const std::vector<int64_t> d_positions;
     std::vector<double> d_lag_scale;

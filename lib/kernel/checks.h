@@ -15,6 +15,8 @@ constexpr int64_t max_pattern_size = 2048;
 constexpr int64_t max_fft_size = int64_t{1} << 22;
 //! Bounds fft_size times the pattern's size, which the Welch-grade chain's memory follows.
 constexpr int64_t max_unfolding = int64_t{1} << 24;
+//! Rounded up to a multiple of twice the period, this is the fft_size where none is given.
+constexpr int64_t default_bins = 1344;
 constexpr int64_t max_averages = int64_t{1} << 40;
 
 template <class... Parts>

@@ -5,9 +5,7 @@
 #include "weights.h"
 #include "window.h"
 
-#include <volk/volk.h>
-
-#include <numeric>
+#include <utility>
 
 namespace gr::coprime::kernel {
 
@@ -27,11 +25,6 @@ void prefetch(const float* values, size_t count)
     for (size_t i = 0; i < count; i += gram_padding) {
         __builtin_prefetch(values + i);
     }
-}
-
-void multiply(const float* values, const float* weights, size_t count, float* products)
-{
-    volk_32f_x2_multiply_32f_u(products, values, weights, static_cast<unsigned>(count));
 }
 
 void check_residues(const pattern& pattern)
@@ -68,20 +61,25 @@ size_t checked_segment_snapshots(const pattern& pattern, int64_t fft_size)
 }
 
 cross_spectrum::cross_spectrum(const pattern& pattern, int64_t fft_size, const std::string& window)
-    : cross_spectrum(pattern, window, checked_segment_snapshots(pattern, fft_size))
+    : cross_spectrum(
+          pattern,
+          segment_window(window, checked_segment_snapshots(pattern, fft_size) * pattern.period()))
 {
 }
 
 cross_spectrum::cross_spectrum(const pattern& pattern,
-                               const std::string& window,
-                               size_t segment_snapshots)
-    : averager(
-          pattern.size(), segment_snapshots, segment_snapshots * pattern.size() * pattern.size()),
-      d_hop(segment_snapshots / 2), d_half_floats(segment_snapshots * snapshot_length()),
-      d_window(aligned_zeros(2 * d_half_floats)), d_segment(aligned_zeros(2 * d_half_floats)),
-      d_next_segment(aligned_zeros(2 * d_half_floats)), d_plan([&] {
+                               const std::vector<double>& window,
+                               size_t parts)
+    : averager(pattern.size(),
+               window.size() / pattern.period(),
+               window.size() / pattern.period() * pattern.size() * pattern.size(),
+               parts),
+      d_hop(window.size() / pattern.period() / 2), d_half_floats(2 * d_hop * snapshot_length()),
+      d_window(aligned_zeros<float>(2 * d_half_floats)),
+      d_segment(aligned_zeros<float>(2 * d_half_floats)),
+      d_next_segment(aligned_zeros<float>(2 * d_half_floats)), d_plan([&] {
           // One transform for each position, side by side in memory, so FFTW vectorises them.
-          const auto length = static_cast<int>(segment_snapshots);
+          const auto length = static_cast<int>(2 * d_hop);
           const auto size = static_cast<int>(snapshot_length());
           return fftwf_plan_many_dft(1, &length, size, as_fftw(d_segment.get()), nullptr, size, 1,
                                      as_fftw(d_sum.next_term()), nullptr, size, 1, FFTW_FORWARD,
@@ -89,74 +87,90 @@ cross_spectrum::cross_spectrum(const pattern& pattern,
       })
 {
     const auto period = static_cast<size_t>(pattern.period());
-    const auto taper = segment_window(window, segment_snapshots * period);
-    const double energy = std::inner_product(taper.begin(), taper.end(), taper.begin(), 0.0);
-    const double gain = static_cast<double>(period) / std::sqrt(energy);
-    const double turn = -2 * M_PI / static_cast<double>(taper.size());
-    float* weight = d_window.get();
-    for (size_t i = 0; i < segment_snapshots; ++i) {
+    const double turn = -2 * M_PI / static_cast<double>(window.size());
+    std::vector<double> kept;
+    double energy = 0;
+    d_twiddles.reserve(d_half_floats);
+    for (size_t i = 0; i < 2 * d_hop; ++i) {
         for (const int64_t position : pattern.positions()) {
-            weight =
-                std::fill_n(weight, 2, static_cast<float>(gain * taper[i * period + position]));
+            kept.push_back(window[i * period + position]);
+            energy += kept.back() * kept.back();
             d_twiddles.push_back(std::polar(1.0, turn * static_cast<double>(i * position)));
         }
     }
-    // VOLK's first call reads its settings and allocates, which work() must not do.
-    multiply(d_next_segment.get(), d_window.get(), d_half_floats, d_segment.get());
+    if (!std::isnormal(energy)) {
+        refuse("the window is zero or not finite at the kept samples; use another window");
+    }
+    // In a segment of few periods, the kept samples do not hold K/P of the window's energy.
+    const double gain = std::sqrt(static_cast<double>(period * snapshot_length()) / energy);
+    for (size_t i = 0; i < kept.size(); ++i) {
+        d_window[2 * i] = d_window[2 * i + 1] = static_cast<float>(gain * kept[i]);
+    }
 }
 
 void cross_spectrum::add(const std::complex<float>* snapshots, size_t count)
 {
     const size_t floats = 2 * snapshot_length();
-    const auto* values = reinterpret_cast<const float*>(snapshots);
     while (count > 0) {
         const size_t taken = std::min(count, d_hop - d_filled);
         const size_t early = d_filled * floats;
         const size_t late = early + d_half_floats;
+        const auto* values = reinterpret_cast<const float*>(snapshots);
         if (count >= taken + prefetch_lead) {
             prefetch(values + prefetch_lead * floats, taken * floats);
         }
         // Every snapshot ends one segment and begins the next.
-        multiply(values, &d_window[late], taken * floats, &d_segment[late]);
-        multiply(values, &d_window[early], taken * floats, &d_next_segment[early]);
-        values += taken * floats;
+        const float energy =
+            d_routines.weigh(values, taken * floats, &d_window[late], &d_segment[late],
+                             &d_window[early], &d_next_segment[early]);
+        if (!std::isfinite(energy) && !is_usable(snapshots, taken * snapshot_length())) {
+            d_newer_usable = false;
+        }
+        snapshots += taken * snapshot_length();
         count -= taken;
         d_filled += taken;
         if (d_filled == d_hop) {
-            if (d_has_older) {
-                fftwf_execute_dft(d_plan.get(), as_fftw(d_segment.get()),
-                                  as_fftw(d_sum.next_term()));
-                d_sum.commit();
-            }
-            std::swap(d_segment, d_next_segment);
-            d_older_used = d_has_older;
-            d_has_older = true;
-            d_filled = 0;
+            finish_half();
         }
     }
 }
 
-size_t cross_spectrum::interrupt()
+void cross_spectrum::finish_half()
 {
-    const size_t unused = d_filled + (d_has_older && !d_older_used ? d_hop : 0);
+    if (d_has_older && d_older_usable && d_newer_usable) {
+        fftwf_execute_dft(d_plan.get(), as_fftw(d_segment.get()), as_fftw(d_sum.next_term()));
+        d_sum.commit();
+    } else if (d_has_older) {
+        d_sum.leave_out();
+    }
+    std::swap(d_segment, d_next_segment);
+    d_older_usable = std::exchange(d_newer_usable, true);
+    d_older_used = std::exchange(d_has_older, true);
     d_filled = 0;
-    d_has_older = false;
-    return unused;
 }
 
-void cross_spectrum::write(double scale, std::complex<float>* out)
+size_t cross_spectrum::interrupt()
+{
+    const size_t lost = unused();
+    d_filled = 0;
+    d_has_older = false;
+    d_newer_usable = true;
+    return lost;
+}
+
+void cross_spectrum::finish(triangles& sums) const
 {
     // The twiddles are the same for every segment, so they are applied once, to the mean.
-    const size_t size = snapshot_length();
-    for (size_t f = 0; f < span(); ++f, out += size * size) {
-        const auto* twiddle = &d_twiddles[f * size];
-        for (size_t a = 0; a < size; ++a) {
+    const double scale = 1 / static_cast<double>(std::max<uint64_t>(sums.terms, 1));
+    auto entry = sums.values.begin();
+    for (size_t f = 0; f < sums.count; ++f) {
+        const auto* twiddle = &d_twiddles[f * sums.size];
+        for (size_t a = 0; a < sums.size; ++a) {
+            const auto row = scale * twiddle[a];
             for (size_t b = 0; b < a; ++b) {
-                const auto entry = scale * d_sum.at(f, a, b) * twiddle[a] * std::conj(twiddle[b]);
-                out[a * size + b] = std::complex<float>(entry);
-                out[b * size + a] = std::conj(out[a * size + b]);
+                *entry++ *= row * std::conj(twiddle[b]);
             }
-            out[a * size + a] = std::complex<float>(scale * d_sum.at(f, a, a));
+            *entry++ *= scale;
         }
     }
 }

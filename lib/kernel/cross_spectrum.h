@@ -16,29 +16,34 @@ class cross_spectrum : public averager
 {
 public:
     cross_spectrum(const pattern& pattern, int64_t fft_size, const std::string& window);
+    //! The window's length is the fft_size, which the caller has checked.
+    cross_spectrum(const pattern& pattern, const std::vector<double>& window, size_t parts = 1);
 
     size_t span() const override { return 2 * d_hop; }
     size_t hop() const override { return d_hop; }
     size_t missing() const override { return (d_has_older ? hop() : span()) - d_filled; }
+    size_t unused() const override { return d_filled + (d_has_older && !d_older_used ? d_hop : 0); }
 
     void add(const std::complex<float>* snapshots, size_t count) override;
     size_t interrupt() override;
 
 private:
-    cross_spectrum(const pattern& pattern, const std::string& window, size_t segment_snapshots);
+    void finish_half();
+    void finish(triangles& sums) const override;
 
-    void write(double scale, std::complex<float>* out) override;
-
+    const gram_routines& d_routines = gram_variant();
     const size_t d_hop;
     const size_t d_half_floats;
-    aligned_floats d_window;
-    aligned_floats d_segment;
-    aligned_floats d_next_segment;
+    aligned<float> d_window;
+    aligned<float> d_segment;
+    aligned<float> d_next_segment;
     std::vector<std::complex<double>> d_twiddles;
     fft_plan<fftwf_plan, fftwf_destroy_plan> d_plan;
     size_t d_filled = 0;
     bool d_has_older = false;
     bool d_older_used = false;
+    bool d_older_usable = true;
+    bool d_newer_usable = true;
 };
 
 } // namespace gr::coprime::kernel

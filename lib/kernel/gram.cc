@@ -22,31 +22,16 @@ struct tile {
     const float* columns;
     size_t count;
     size_t stride;
-    double* sums;
+    float* sums;
     size_t row_stride;
 };
 
-//! Adds one vector to each of several rows of the sums.
-template <class Floats, class... Vectors>
-HWY_INLINE void add_to_rows(Floats d, double* sums, size_t row_stride, Vectors... vectors)
+//! Makes one row of complex products from the rows of a factor's real and imaginary part.
+template <class Floats, class Vector>
+HWY_INLINE void store_complex(Floats d, Vector real, Vector imaginary, float* row)
 {
-    HWY_ALIGN float partial[sizeof...(vectors)][gram_padding];
-    size_t stored = 0;
-    (hn::Store(vectors, d, partial[stored++]), ...);
-    for (size_t row = 0; row < stored; ++row, sums += row_stride) {
-#if HWY_HAVE_FLOAT64
-        const hn::CappedTag<double, tile_rows> wide;
-        const hn::Rebind<float, decltype(wide)> narrow;
-        for (size_t i = 0; i < hn::Lanes(d); i += hn::Lanes(wide)) {
-            const auto promoted = hn::PromoteTo(wide, hn::LoadU(narrow, partial[row] + i));
-            hn::StoreU(hn::Add(hn::LoadU(wide, sums + i), promoted), wide, sums + i);
-        }
-#else // 32-bit ARM has no vectors of doubles.
-        for (size_t i = 0; i < hn::Lanes(d); ++i) {
-            sums[i] += partial[row][i];
-        }
-#endif
-    }
+    const auto signs = hn::OddEven(hn::Set(d, -1), hn::Set(d, 1));
+    hn::StoreU(hn::MulAdd(real, signs, hn::Reverse2(d, imaginary)), d, row);
 }
 
 //! Eight rows of one vector. Sums are named one by one: scalable vectors make no array.
@@ -65,7 +50,10 @@ HWY_INLINE void accumulate_tall(Floats d, tile t)
         s6 = hn::MulAdd(hn::Set(d, t.rows[6]), v, s6);
         s7 = hn::MulAdd(hn::Set(d, t.rows[7]), v, s7);
     }
-    add_to_rows(d, t.sums, t.row_stride, s0, s1, s2, s3, s4, s5, s6, s7);
+    store_complex(d, s0, s1, t.sums);
+    store_complex(d, s2, s3, t.sums + t.row_stride);
+    store_complex(d, s4, s5, t.sums + 2 * t.row_stride);
+    store_complex(d, s6, s7, t.sums + 3 * t.row_stride);
 }
 
 //! Four rows of two or three vectors, which take fewer loads for each product.
@@ -89,10 +77,31 @@ HWY_INLINE void accumulate_wide(tile t)
         row = hn::Set(d, t.rows[3]);
         a3 = hn::MulAdd(row, a, a3), b3 = hn::MulAdd(row, b, b3), c3 = hn::MulAdd(row, c, c3);
     }
-    add_to_rows(d, t.sums, t.row_stride, a0, a1, a2, a3);
-    add_to_rows(d, t.sums + lanes, t.row_stride, b0, b1, b2, b3);
+    store_complex(d, a0, a1, t.sums);
+    store_complex(d, a2, a3, t.sums + t.row_stride);
+    store_complex(d, b0, b1, t.sums + lanes);
+    store_complex(d, b2, b3, t.sums + lanes + t.row_stride);
     if constexpr (Three) { // Otherwise the compiler drops the third column.
-        add_to_rows(d, t.sums + 2 * lanes, t.row_stride, c0, c1, c2, c3);
+        store_complex(d, c0, c1, t.sums + 2 * lanes);
+        store_complex(d, c2, c3, t.sums + 2 * lanes + t.row_stride);
+    }
+}
+
+HWY_INLINE void add_scaled(const float* values, size_t count, double scale, double* sums)
+{
+    size_t i = 0;
+#if HWY_HAVE_FLOAT64 // 32-bit ARM has no vectors of doubles.
+    const hn::CappedTag<double, 4> wide;
+    const hn::Rebind<float, decltype(wide)> narrow;
+    for (; i + hn::Lanes(wide) <= count; i += hn::Lanes(wide)) {
+        const auto promoted = hn::PromoteTo(wide, hn::LoadU(narrow, values + i));
+        hn::StoreU(hn::MulAdd(promoted, hn::Set(wide, scale), hn::LoadU(wide, sums + i)), wide,
+                   sums + i);
+    }
+#endif
+    for (; i < count; i += 2) {
+        sums[i] += scale * values[i];
+        sums[i + 1] += scale * values[i + 1];
     }
 }
 
@@ -100,15 +109,17 @@ void accumulate(const float* vectors,
                 size_t count,
                 size_t stride,
                 size_t length,
-                double* sums,
-                size_t row_stride)
+                double scale,
+                float* scratch,
+                std::complex<double>* sums)
 {
     const size_t lanes = hn::Lanes(floats());
-    const auto at = [&](size_t row, size_t column) {
-        double* corner = sums + row * row_stride + column;
-        return tile{vectors + row, vectors + column, count, stride, corner, row_stride};
-    };
+    const size_t row_stride = length + gram_padding;
     for (size_t top = 0; top < length; top += tile_rows) {
+        const auto at = [&](size_t row, size_t column) {
+            float* corner = scratch + (row - top) / 2 * row_stride + column;
+            return tile{vectors + row, vectors + column, count, stride, corner, row_stride};
+        };
         const size_t end = HWY_MIN(top + tile_rows, length);
         size_t column = 0;
         for (size_t left = (end + lanes - 1) / lanes; left >= 2;) {
@@ -124,6 +135,9 @@ void accumulate(const float* vectors,
             accumulate_tall(floats(), at(top, column));
         } else if (column < end) { // Half of a wider vector would be wasted.
             accumulate_tall(hn::CappedTag<float, tile_rows>(), at(top, column));
+        }
+        for (size_t row = top; row < end; sums += row / 2 + 1, row += 2) {
+            add_scaled(at(row, 0).sums, row + 2, scale, reinterpret_cast<double*>(sums));
         }
     }
 }
@@ -151,24 +165,53 @@ float energy(const float* values, size_t count)
     return sum;
 }
 
+float weigh(const float* values,
+            size_t count,
+            const float* first_window,
+            float* first,
+            const float* second_window,
+            float* second)
+{
+    const floats d;
+    auto squares = hn::Zero(d);
+    size_t i = 0;
+    for (; i + hn::Lanes(d) <= count; i += hn::Lanes(d)) {
+        const auto v = hn::LoadU(d, values + i);
+        squares = hn::Add(squares, hn::Mul(v, v));
+        hn::StoreU(hn::Mul(v, hn::LoadU(d, first_window + i)), d, first + i);
+        hn::StoreU(hn::Mul(v, hn::LoadU(d, second_window + i)), d, second + i);
+    }
+    float sum = hn::GetLane(hn::SumOfLanes(d, squares));
+    for (; i < count; ++i) {
+        sum += values[i] * values[i];
+        first[i] = values[i] * first_window[i];
+        second[i] = values[i] * second_window[i];
+    }
+    return sum;
+}
+
 } // namespace gr::coprime::kernel::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
+#include "kernel/dispatch.h"
+
 namespace gr::coprime::kernel {
 
 HWY_EXPORT(accumulate);
 HWY_EXPORT(energy);
+HWY_EXPORT(weigh);
 
 namespace {
 
-// The readable form, against which the others are tested. The length is even.
+// The readable forms, against which the others are tested.
 void scalar_accumulate(const float* vectors,
                        size_t count,
                        size_t stride,
                        size_t length,
-                       double* sums,
-                       size_t row_stride)
+                       double scale,
+                       float* /*scratch*/,
+                       std::complex<double>* sums)
 {
     for (size_t row = 0; row < length; row += 2) {
         for (size_t column = 0; column <= row; column += 2) {
@@ -180,11 +223,7 @@ void scalar_accumulate(const float* vectors,
                 im_re += v[row + 1] * v[column];
                 im_im += v[row + 1] * v[column + 1];
             }
-            double* corner = sums + row * row_stride + column;
-            corner[0] += re_re;
-            corner[1] += re_im;
-            corner[row_stride] += im_re;
-            corner[row_stride + 1] += im_im;
+            *sums++ += scale * std::complex<double>(re_re + im_im, im_re - re_im);
         }
     }
 }
@@ -198,31 +237,31 @@ float scalar_energy(const float* values, size_t count)
     return sum;
 }
 
-size_t dispatch_index([[maybe_unused]] int64_t target)
+float scalar_weigh(const float* values,
+                   size_t count,
+                   const float* first_window,
+                   float* first,
+                   const float* second_window,
+                   float* second)
 {
-#if (HWY_TARGETS & (HWY_TARGETS - 1)) == 0
-    return 0; // With a single target, Highway's tables have a single entry.
-#else
-    hwy::ChosenTarget chosen;
-    chosen.Update(target);
-    return chosen.GetIndex();
-#endif
+    for (size_t i = 0; i < count; ++i) {
+        first[i] = values[i] * first_window[i];
+        second[i] = values[i] * second_window[i];
+    }
+    return scalar_energy(values, count);
 }
 
 std::vector<gram_routines> find_variants()
 {
     std::vector<gram_routines> variants;
-    // The baseline always runs, though Highway 1.0.3 denies NEON without AES (Raspberry Pi 4).
-    const int64_t usable = (hwy::SupportedTargets() | HWY_STATIC_TARGET) & HWY_TARGETS;
-    for (int64_t rest = usable; rest != 0; rest &= rest - 1) {
-        const int64_t target = rest & -rest; // The lowest bit is the fastest.
-        if (target != HWY_SCALAR && target != HWY_EMU128) {
-            const size_t index = dispatch_index(target);
-            variants.push_back({hwy::TargetName(target), HWY_DISPATCH_TABLE(accumulate)[index],
-                                HWY_DISPATCH_TABLE(energy)[index]});
+    for (const auto& [name, index] : usable_instruction_sets()) {
+        if (name != "scalar") {
+            variants.push_back({name, HWY_DISPATCH_TABLE(accumulate)[index],
+                                HWY_DISPATCH_TABLE(energy)[index],
+                                HWY_DISPATCH_TABLE(weigh)[index]});
         }
     }
-    variants.push_back({"scalar", scalar_accumulate, scalar_energy});
+    variants.push_back({"scalar", scalar_accumulate, scalar_energy, scalar_weigh});
     return variants;
 }
 
@@ -230,8 +269,19 @@ std::vector<gram_routines> find_variants()
 
 const std::vector<gram_routines>& gram_variants()
 {
-    static const auto variants = find_variants();
-    return variants;
+    // Never destroyed: a flowgraph may still run while the process ends.
+    static const auto* const variants = new std::vector(find_variants());
+    return *variants;
+}
+
+const gram_routines& gram_variant(const std::string& instruction_set)
+{
+    for (const auto& variant : gram_variants()) {
+        if (instruction_set.empty() || variant.instruction_set == instruction_set) {
+            return variant;
+        }
+    }
+    refuse("this processor lacks the instruction set '", instruction_set, "'; use scalar");
 }
 
 } // namespace gr::coprime::kernel

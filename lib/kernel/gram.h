@@ -1,35 +1,50 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <cstddef>
+#include <complex>
 #include <string>
 #include <vector>
 
 namespace gr::coprime::kernel {
 
-//! The widest vector, in floats. Inputs and rows of sums are padded to it.
+//! The widest vector, in floats. Inputs are padded by it.
 constexpr size_t gram_padding = 16;
 
-//! The inner loops of outer_product_sum, compiled for one instruction set.
+//! The floats of scratch that accumulate() needs for vectors of \p length floats.
+constexpr size_t gram_scratch(size_t length) { return 4 * (length + gram_padding); }
+
+//! The loops that run at the sample rate, compiled for one instruction set.
 struct gram_routines {
     std::string instruction_set;
 
     /*!
-     * Adds v*v' of \p count real vectors, \p stride floats apart, to the lower triangle of
-     * \p sums. Entries above the triangle and in the padding receive garbage.
+     * Adds \p scale * y*y^H of \p count complex vectors, each \p length floats long and \p stride
+     * floats apart, to the lower triangle \p sums.
      */
     void (*accumulate)(const float* vectors,
                        size_t count,
                        size_t stride,
                        size_t length,
-                       double* sums,
-                       size_t row_stride);
+                       double scale,
+                       float* scratch,
+                       std::complex<double>* sums);
 
     //! The sum of squares: not finite if a value is not, or if a product would overflow.
     float (*energy)(const float* values, size_t count);
+
+    //! Multiplies the values by each of two windows, and returns their energy.
+    float (*weigh)(const float* values,
+                   size_t count,
+                   const float* first_window,
+                   float* first,
+                   const float* second_window,
+                   float* second);
 };
 
 //! Every variant that this processor runs: the fastest first, "scalar" last.
 const std::vector<gram_routines>& gram_variants();
+
+//! An empty \p instruction_set picks the fastest.
+const gram_routines& gram_variant(const std::string& instruction_set = "");
 
 } // namespace gr::coprime::kernel

@@ -1,28 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "outer_product_sum.h"
 
-#include "checks.h"
-
 #include <cmath>
 
 namespace gr::coprime::kernel {
 
 namespace {
 
-constexpr size_t largest_batch = 64;
+// Several matrices' batch must fit the second-level cache, and a single one's the first.
+constexpr size_t most_terms = 64, most_single_terms = 128;
 constexpr size_t batch_floats = size_t{1} << 21;
+//! With several parts the batches start this small, so that each part soon has some terms.
+constexpr size_t first_batch = 2;
 
-size_t round_up(size_t value, size_t step) { return (value + step - 1) / step * step; }
-
-const gram_routines& find_routines(const std::string& instruction_set)
-{
-    for (const auto& variant : gram_variants()) {
-        if (instruction_set.empty() || variant.instruction_set == instruction_set) {
-            return variant;
-        }
-    }
-    refuse("this processor lacks the instruction set '", instruction_set, "'; use scalar");
-}
+//! Whether products 140 dB under this energy are still normal floats, and sums of them finite.
+bool is_safe(float energy) { return energy > 1e-18F && energy < 1e36F; }
 
 size_t term_stride(size_t length, size_t matrices)
 {
@@ -35,44 +27,52 @@ size_t term_stride(size_t length, size_t matrices)
 
 } // namespace
 
+bool is_usable(const std::complex<float>* samples, size_t count)
+{
+    const auto* values = reinterpret_cast<const float*>(samples);
+    return std::all_of(values, values + 2 * count, [](float x) { return std::isfinite(x * x); });
+}
+
 outer_product_sum::outer_product_sum(size_t length,
                                      size_t matrices,
+                                     size_t parts,
                                      const std::string& instruction_set)
-    : d_routines(find_routines(instruction_set)), d_length(2 * length), d_matrices(matrices),
+    : d_routines(gram_variant(instruction_set)), d_length(2 * length),
       d_term_stride(term_stride(d_length, matrices)),
-      d_batch_size(std::clamp<size_t>(batch_floats / d_term_stride, 2, largest_batch)),
-      d_row_stride(round_up(d_length, gram_padding)),
-      d_matrix_stride(round_up(d_length, gram_padding / 2) * d_row_stride),
-      d_batch(aligned_zeros(d_batch_size * d_term_stride + gram_padding)),
-      d_sums(matrices * d_matrix_stride)
+      d_largest_batch(std::clamp<size_t>(
+          batch_floats / d_term_stride, 2, matrices == 1 ? most_single_terms : most_terms)),
+      d_batch(aligned_zeros<float>(d_largest_batch * d_term_stride + gram_padding)),
+      d_scratch(aligned_zeros<float>(gram_scratch(d_length)))
 {
+    while (d_parts.size() < parts) {
+        d_parts.emplace_back(length, matrices);
+    }
+    clear();
 }
 
 void outer_product_sum::add(const std::complex<float>* terms, size_t count)
 {
-    const size_t term_length = d_matrices * d_length / 2;
+    const size_t length = d_length / 2;
     while (count > 0) {
-        const size_t adjacent = d_matrices == 1 ? std::min(count, d_batch_size - d_waiting) : 1;
-        if (adjacent < d_batch_size || !add_in_place(terms, count)) {
-            std::copy_n(terms, adjacent * term_length, next_term());
-            advance(adjacent);
+        const size_t taken = std::min(count, d_batch_size - d_waiting);
+        const auto* values = reinterpret_cast<const float*>(terms);
+        const float energy = d_routines.energy(values, taken * d_length);
+        const bool is_padded = (count - taken) * d_length >= gram_padding;
+        if (taken == d_batch_size && is_padded && is_safe(energy)) {
+            d_terms += taken;
+            sum_batch(values, taken, 1);
+        } else if (std::isfinite(energy)) {
+            std::copy_n(terms, taken * length, next_term());
+            advance(taken);
+        } else {
+            for (const auto* term = terms; term < terms + taken * length; term += length) {
+                std::copy_n(term, length, next_term());
+                is_usable(term, length) ? commit() : leave_out();
+            }
         }
-        terms += adjacent * term_length;
-        count -= adjacent;
+        terms += taken * length;
+        count -= taken;
     }
-}
-
-bool outer_product_sum::add_in_place(const std::complex<float>* terms, size_t available)
-{
-    const auto* batch = reinterpret_cast<const float*>(terms);
-    const size_t floats = d_batch_size * d_length;
-    if (available * d_length < floats + gram_padding ||
-        !std::isfinite(d_routines.energy(batch, floats))) {
-        return false;
-    }
-    d_routines.accumulate(batch, d_batch_size, d_length, d_length, d_sums.data(), d_row_stride);
-    d_terms += d_batch_size;
-    return true;
 }
 
 std::complex<float>* outer_product_sum::next_term()
@@ -85,41 +85,74 @@ void outer_product_sum::advance(size_t count)
     d_terms += count;
     d_waiting += count;
     if (d_waiting == d_batch_size) {
-        finish();
+        sum_waiting();
     }
 }
 
-uint64_t outer_product_sum::finish()
+void outer_product_sum::sum_waiting()
 {
     if (d_waiting > 0) {
-        if (!std::isfinite(d_routines.energy(d_batch.get(), d_waiting * d_term_stride))) {
-            leave_out_non_finite();
-        }
-        for (size_t matrix = 0; matrix < d_matrices; ++matrix) {
-            d_routines.accumulate(&d_batch[matrix * d_length], d_waiting, d_term_stride, d_length,
-                                  &d_sums[matrix * d_matrix_stride], d_row_stride);
-        }
+        const bool safe = is_safe(d_routines.energy(d_batch.get(), d_waiting * d_term_stride));
+        sum_batch(d_batch.get(), d_waiting, safe ? 1 : rescale_waiting());
         d_waiting = 0;
     }
-    return d_terms - d_left_out;
 }
 
-void outer_product_sum::leave_out_non_finite()
+double outer_product_sum::rescale_waiting()
 {
-    for (size_t i = 0; i < d_waiting; ++i) {
-        float* term = &d_batch[i * d_term_stride];
-        // The factor also catches terms that would overflow only when summed.
-        if (!std::isfinite(d_routines.energy(term, d_term_stride) * largest_batch)) {
-            std::fill_n(term, d_term_stride, 0.0F);
-            ++d_left_out;
-        }
+    float* const end = d_batch.get() + d_waiting * d_term_stride;
+    float largest = 0;
+    for (const float* value = d_batch.get(); value < end; ++value) {
+        largest = std::max(largest, std::abs(*value));
     }
+    if (largest == 0) {
+        return 1;
+    }
+    const double factor = std::ldexp(1.0, -std::ilogb(largest));
+    for (float* value = d_batch.get(); value < end; ++value) {
+        *value = static_cast<float>(*value * factor);
+    }
+    return 1 / (factor * factor);
+}
+
+void outer_product_sum::sum_batch(const float* batch, size_t count, double scale)
+{
+    auto& sums = d_parts[d_part];
+    for (size_t matrix = 0; matrix < sums.count; ++matrix) {
+        d_routines.accumulate(batch + matrix * d_length, count, d_term_stride, d_length, scale,
+                              d_scratch.get(), sums[matrix]);
+    }
+    sums.terms += count;
+    if (++d_part == d_parts.size()) {
+        d_part = 0;
+        d_batch_size = std::min(2 * d_batch_size, d_largest_batch);
+    }
+}
+
+const std::vector<triangles>& outer_product_sum::parts()
+{
+    sum_waiting();
+    return d_parts;
+}
+
+void outer_product_sum::merge(outer_product_sum& other)
+{
+    const auto& others = other.parts();
+    for (size_t part = 0; part < d_parts.size(); ++part) {
+        d_parts[part].add(others[part]);
+    }
+    d_terms += other.d_terms;
+    other.clear();
 }
 
 void outer_product_sum::clear()
 {
-    std::fill(d_sums.begin(), d_sums.end(), 0.0);
-    d_waiting = d_terms = d_left_out = 0;
+    for (auto& part : d_parts) {
+        std::fill(part.values.begin(), part.values.end(), 0.0);
+        part.terms = 0;
+    }
+    d_batch_size = d_parts.size() == 1 ? d_largest_batch : first_batch;
+    d_part = d_waiting = d_terms = 0;
 }
 
 } // namespace gr::coprime::kernel

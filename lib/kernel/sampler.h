@@ -28,9 +28,13 @@ public:
 
     void restart() { d_phase = d_kept = 0; }
 
-    //! Writes the (phase() + count) / period() snapshots that these samples complete.
+    /*!
+     * Writes the (phase() + count) / period() snapshots that these samples complete. The next
+     * call's first \p beyond samples follow them in memory.
+     */
     template <class Sample>
-    size_t take(const Sample* samples, size_t count, std::complex<float>* snapshots)
+    size_t
+    take(const Sample* samples, size_t count, std::complex<float>* snapshots, size_t beyond = 0)
     {
         size_t completed = 0;
         if (d_phase > 0) {
@@ -46,7 +50,7 @@ public:
             ++completed;
         }
         for (; count >= d_period; count -= d_period, samples += d_period, ++completed) {
-            const Sample* ahead = count >= d_lead + d_period ? samples + d_lead : samples;
+            const Sample* ahead = count + beyond >= d_lead + d_period ? samples + d_lead : samples;
             for (const uint32_t position : d_positions) {
                 // The input is in another core's cache, and the hardware cannot guess the pattern.
                 __builtin_prefetch(ahead + position);

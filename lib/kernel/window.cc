@@ -5,6 +5,7 @@
 
 #include <cmath>
 #include <map>
+#include <numeric>
 
 namespace gr::coprime::kernel {
 
@@ -41,6 +42,38 @@ double window_at(const std::string& name, double distance, double reach)
     return value;
 }
 
+//! In a shorter window the main lobe reaches from one alias to the next.
+constexpr size_t fewest_periods = 6;
+//! In bins. A lobe as narrow as the rectangle's would let tones fall between the points of a blur.
+constexpr double narrowest_lobe = 0.4;
+
+double energy(const std::vector<double>& window)
+{
+    return std::inner_product(window.begin(), window.end(), window.begin(), 0.0);
+}
+
+std::vector<double> stretched(const std::vector<double>& window, size_t length)
+{
+    std::vector<double> longer(length);
+    for (size_t i = 0; i < length; ++i) {
+        const size_t left = i * window.size() / length;
+        const double share =
+            static_cast<double>(i * window.size() % length) / static_cast<double>(length);
+        longer[i] = (1 - share) * window[left] + share * window[(left + 1) % window.size()];
+    }
+    return longer;
+}
+
+//! The standard deviation of the window's power spectrum, in bins.
+double lobe_deviation(const std::vector<double>& window)
+{
+    std::vector<double> slopes(window.size());
+    std::adjacent_difference(window.begin(), window.end(), slopes.begin());
+    slopes[0] -= window.back();
+    const double radians = std::sqrt(energy(slopes) / energy(window));
+    return std::max(radians * static_cast<double>(window.size()) / (2 * M_PI), narrowest_lobe);
+}
+
 } // namespace
 
 std::vector<double> lag_window(const std::string& name, size_t lags)
@@ -64,6 +97,26 @@ std::vector<double> segment_window(const std::string& name, size_t length)
         window[i] = window_at(name, std::abs(static_cast<double>(i) - centre), centre);
     }
     return window;
+}
+
+fitted_window
+fit_window(const std::vector<double>& window, size_t bins, size_t segment, size_t period)
+{
+    if (!window.empty() && window.size() != bins) {
+        refuse("the window has ", window.size(), " points, but fft_size is ", bins,
+               "; give them the same length");
+    }
+    auto weights = window.empty() ? segment_window("blackmanharris", bins) : window;
+    const double sum = std::accumulate(weights.begin(), weights.end(), 0.0);
+    const double tone_gain = sum * sum / energy(weights);
+    if (bins == segment || bins >= fewest_periods * period) {
+        weights.resize(segment);
+        return {weights, 0, tone_gain};
+    }
+    weights =
+        window.empty() ? segment_window("blackmanharris", segment) : stretched(window, segment);
+    const double wider = static_cast<double>(segment) / static_cast<double>(bins);
+    return {weights, lobe_deviation(weights) * std::sqrt(wider * wider - 1), tone_gain};
 }
 
 } // namespace gr::coprime::kernel

@@ -12,10 +12,15 @@ try:
         combiner,
         correlogram,
         cross_spectra,
+        iaa,
         pattern,
         sampler_c,
         sampler_f,
         sampler_sc16,
+        spectrum_c,
+        spectrum_f,
+        spectrum_sc16,
+        unfolder,
     )
 except ImportError as error:
     if "unknown base type" not in str(error):
@@ -25,17 +30,18 @@ except ImportError as error:
         "Rebuild it with the distribution's g++ and pybind11-dev, not pybind11 from PyPI or conda."
     ) from error
 
+from ._estimator import Estimator
 from ._home import work_around_unwritable_home as _work_around_unwritable_home
 from ._psd import psd
-from ._spectrum import spectrum_c, spectrum_f, spectrum_sc16
-from ._unfolder import unfolder
 
 __all__ = [
+    "Estimator",
     "__version__",
     "autocorrelator",
     "combiner",
     "correlogram",
     "cross_spectra",
+    "iaa",
     "pattern",
     "psd",
     "sampler_c",
@@ -53,7 +59,6 @@ _work_around_unwritable_home()
 # Loaded on first use: Companion imports this package at every edit.
 _LAZY = {
     "detector": ".blocks._detector",
-    "iaa": "._native",
     "music": ".blocks._music",
     "open_recording": ".files",
     "qt_sink_c": ".qt",

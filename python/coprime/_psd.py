@@ -1,11 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The spectrum of an array, without a flowgraph."""
+"""The spectrum of a whole array, in the manner of `scipy.signal.welch`."""
 
-import functools
 import itertools
-import math
 import os
 import warnings
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -13,12 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arrays import Complexes, Reals
-from ._estimator import WINDOW, Estimator
-from ._unfolding import Unfolding
+from ._arrays import Reals
+from ._checks import check_choice
+from ._estimator import UNFOLDING_METHODS, WINDOW, Estimator, chosen_fft_size, numbers
 
-_CHUNK = 1 << 16  # bounds the copy of an array that is not complex64
 _SHORTEST_PART = 1 << 21  # samples worth a thread
+_FEWEST_TERMS = 64  # in a part
 _MOST_PARTS = 4
 
 
@@ -28,69 +27,116 @@ def psd(
     pattern: _native.pattern | None = None,
     method: str = "adaptive",
     fft_size: int | None = None,
+    *,
+    window: Any = WINDOW,
+    scaling: str = "density",
+    return_onesided: bool = False,
 ) -> tuple[Reals, Reals]:
-    """Return (frequencies, density) of the whole array, two-sided and ascending.
+    """Return (frequencies, density) of a whole array, in Hz and ascending.
 
-    Only the samples that `pattern` keeps matter; the default is (3, 7). `method` is "adaptive",
-    "linear" or "correlogram". `fft_size=None` means `pattern.fft_size(1344)`. Segments that
-    hold NaN or Inf are left out, with a warning.
+    x: the full-rate samples, real or complex. Only those that `pattern` keeps matter.
+    fs: the rate, in samples a second.
+    pattern: None means `pattern(3, 7)`. If you hold all samples, `pattern(3, 7, period="prime")`
+        is safer: no round frequency locks to it.
+    method: "adaptive", "linear", "correlogram" or "iaa".
+    fft_size: any number of bins; None means `pattern.fft_size(1344)`, or the window's length.
+    window: of a segment: a name or tuple for `scipy.signal.get_window`, or an array.
+    scaling: "density" is power per Hz; with "spectrum" a complex tone reads its power.
+    return_onesided: for real `x`, fold the negative frequencies onto the positive ones.
+
+    It warns if it leaves out segments that hold NaN or Inf, and if `x` is locked to the pattern.
+    `Estimator` also gives bounds.
     """
-    samples = np.asarray(x)
-    if samples.ndim != 1 or samples.dtype.kind not in "biufc":
-        raise ValueError(
-            f"x has shape {samples.shape} and type {samples.dtype}; use a 1-D array of numbers"
+    samples = numbers("x", x, 1)
+    check_choice("scaling", scaling, ("density", "spectrum"))
+    pattern = _native.pattern() if pattern is None else pattern
+    size, weights = _size_and_window(pattern, fft_size, window)
+
+    class Windowed(Estimator):
+        _window = weights
+
+    estimator = _sum_in_parts(samples, lambda: Windowed(pattern, size, method, fs))
+    terms, spectrum = estimator._terms, estimator._take(bounds=False)
+    if lost := terms - spectrum.terms:
+        warnings.warn(
+            f"{lost} of {terms} {_term(estimator)}s hold NaN, Inf or values too large for single "
+            "precision and are left out",
+            RuntimeWarning,
+            stacklevel=2,
         )
-    if not (math.isfinite(fs) and fs > 0):
-        raise ValueError(f"fs is {fs}; use a sample rate above 0")
-    estimator = Estimator.choose(
-        _native.pattern() if pattern is None else pattern, method, fft_size
-    )
-    if len(samples) < estimator.span:
-        raise ValueError(estimator.too_short(len(samples), "fft_size"))
-
-    mean, finite = _mean(estimator, samples)
-    terms, size = estimator.terms_in(len(samples)), estimator.fft_size
-    spoiled = f"{estimator.term}s hold NaN, Inf or values too large for single precision"
-    if finite == 0:
-        raise ValueError(f"all {terms} {spoiled}; remove or rescale them")
-    if lost := terms - finite:
-        warnings.warn(f"{lost} of {terms} {spoiled} and are left out", RuntimeWarning, stacklevel=2)
-    if estimator.unfolds:
-        spectrum = Unfolding(estimator.pattern, size, method).solve(mean, finite)
-    else:
-        spectrum = _native.transform_lags(mean, size)
-    return bin_frequencies(size, fs), spectrum / fs
+    if spectrum.locked:
+        warnings.warn(_native.locked_warning(pattern), stacklevel=2)
+    levels = spectrum.density * (fs / estimator._tone_gain if scaling == "spectrum" else 1)
+    if return_onesided and samples.dtype.kind == "c":
+        warnings.warn("x is complex, so its spectrum has two sides; returning both", stacklevel=2)
+    elif return_onesided:
+        return np.arange(size // 2 + 1) * (fs / size), _one_sided(levels)
+    return spectrum.frequencies, levels
 
 
-def _mean(estimator: Estimator, samples: NDArray[Any]) -> tuple[Complexes, int]:
-    """The mean of the finite terms, and their number."""
-    terms, hop = estimator.terms_in(len(samples)), estimator.hop
+def _size_and_window(
+    pattern: _native.pattern, fft_size: int | None, window: Any
+) -> tuple[int, Sequence[float]]:
+    """No weights mean the default window."""
+    if not isinstance(window, str | tuple) and np.ndim(window) > 0:
+        weights = numbers("window", window, 1)
+        if weights.dtype.kind == "c" or len(weights) == 0:
+            raise ValueError("window is complex or empty; use real weights, one for each bin")
+        size = chosen_fft_size(pattern, len(weights) if fft_size is None else fft_size)
+        return size, weights.astype(float).tolist()
+    size = chosen_fft_size(pattern, fft_size)
+    if window == WINDOW:
+        return size, ()
+    from scipy.signal import get_window  # SciPy is slow to import.
+
+    try:
+        return size, get_window(window, size).tolist()
+    except (ValueError, TypeError) as error:
+        raise ValueError(
+            f"window {window!r} is unknown or lacks a parameter; use one that "
+            f"scipy.signal.get_window takes, such as 'hann' or ('kaiser', 12)"
+        ) from error
+
+
+def _sum_in_parts(samples: NDArray[Any], make: Callable[[], Estimator]) -> Estimator:
+    first = make()
+    span, hop = first._span, first._hop
+    if len(samples) < span:
+        raise ValueError(_too_short(first, len(samples)))
+    terms = (len(samples) - span) // hop + 1
     # The parts depend on the length alone, so the result does not depend on the machine.
-    count = max(1, min(_MOST_PARTS, len(samples) // _SHORTEST_PART, terms // 64))
+    count = min(_MOST_PARTS, len(samples) // _SHORTEST_PART, terms // _FEWEST_TERMS)
+    if count <= 1:
+        first.add(samples)
+        return first
     edges = [terms * i // count * hop for i in range(count + 1)]
-    parts = [samples[a : b + estimator.span - hop] for a, b in itertools.pairwise(edges)]
-    if count == 1:
-        return _part_mean(estimator, parts[0])
+    parts = [samples[a : b + span - hop] for a, b in itertools.pairwise(edges)]
+    estimators = [first, *(make() for _ in parts[1:])]
     with ThreadPoolExecutor(min(count, os.cpu_count() or 1)) as pool:
-        results = list(pool.map(functools.partial(_part_mean, estimator), parts))
-    finite = sum(weight for _, weight in results)
-    total = np.sum([mean.astype(complex) * weight for mean, weight in results], axis=0)
-    return total / max(finite, 1), finite
+        list(pool.map(Estimator.add, estimators, parts))
+    for other in estimators[1:]:
+        first._core.merge(other._core)
+    return first
 
 
-def _part_mean(estimator: Estimator, samples: NDArray[Any]) -> tuple[Complexes, int]:
-    averager: _native.Averager = (
-        _native.CrossSpectrum(estimator.pattern, estimator.fft_size, WINDOW)
-        if estimator.unfolds
-        else _native.Autocorrelation(estimator.pattern, "full", "biased")
+def _term(estimator: Estimator) -> str:
+    return "segment" if estimator.method in UNFOLDING_METHODS else "snapshot"
+
+
+def _too_short(estimator: Estimator, samples: int) -> str:
+    step = 2 * estimator.pattern.period
+    if estimator.method in UNFOLDING_METHODS and samples >= step:
+        other = f"fft_size {samples // step * step} or less"
+    else:
+        other = "a pattern with a shorter period"
+    return (
+        f"{samples} samples are too few for one {_term(estimator)}; "
+        f"give at least {estimator._span}, or use {other}"
     )
-    sampler = _native.Sampler(estimator.pattern)
-    step = len(samples) if samples.dtype == np.complex64 and samples.flags.contiguous else _CHUNK
-    with np.errstate(over="ignore"):  # What overflows complex64 is left out and reported.
-        for start in range(0, len(samples), step):
-            averager.add_samples(sampler, samples[start : start + step])
-    return averager.mean()
 
 
-def bin_frequencies(fft_size: int, rate: float) -> Reals:
-    return (np.arange(fft_size) - fft_size // 2) * (rate / fft_size)
+def _one_sided(levels: Reals) -> Reals:
+    centre = len(levels) // 2
+    folded = levels[centre::-1].copy()
+    folded[1 : len(levels) - centre] += levels[centre + 1 :]
+    return folded

@@ -5,7 +5,6 @@ import gc
 
 import numpy as np
 import pytest
-import threadpoolctl
 from gnuradio import blocks, coprime, gr
 from gnuradio.coprime import reference
 from support.flowgraphs import finish, run, running, source_of, wait_until
@@ -159,7 +158,7 @@ def test_set_averages(method):
     assert_close(run(x, block).items, reference.spectrum(PATTERN, x, 336, 30, method))
 
 
-def test_a_temporary_python_block_outlives_its_name():
+def test_a_temporary_block_outlives_its_name():
     graph, sink = gr.top_block(), blocks.vector_sink_f(84)
     graph.connect(source_of(noise(126)), coprime.spectrum_c(PATTERN, 84, 2), sink)
     coprime.unfolder(PATTERN, 84, 2)
@@ -177,17 +176,3 @@ def test_finished_flowgraphs_give_their_buffers_back(method):
         gc.collect()
         counts.append(gr.buffer_ncurrently_allocated())
     assert counts[-1] <= counts[2]
-
-
-def test_blas_runs_on_one_thread_and_is_then_given_back(monkeypatch):
-    def threads():
-        pools = threadpoolctl.threadpool_info()
-        return {pool["num_threads"] for pool in pools if pool["user_api"] == "blas"}
-
-    if not threads():
-        pytest.skip("this BLAS has no threads")
-    seen, invert = set(), np.linalg.inv
-    monkeypatch.setattr(np.linalg, "inv", lambda a: seen.update(threads()) or invert(a))
-    with threadpoolctl.threadpool_limits(2):
-        run(noise(126), coprime.spectrum_c(PATTERN, 84, 2))
-        assert (seen, threads()) == ({1}, {2})

@@ -43,7 +43,7 @@ inline void make_public(const py::object& type) { type.attr("__module__") = "gnu
 
 void bind_pattern(py::module& module);
 void bind_blocks(py::module& module);
-void bind_iaa(py::module& module);
+void bind_spectra(py::module& module);
 void bind_reconstructor(py::module& module);
 void bind_estimator(py::module& module);
 void bind_kernels(py::module& module);

@@ -8,6 +8,22 @@
 //! For a method that takes the block's lock, which a long work call may be holding.
 using without_gil = py::call_guard<py::gil_scoped_release>;
 
+constexpr const char* set_samp_rate_help =
+    "Change the full rate, in samples a second; None goes back to rx_rate tags.\n\n"
+    "A new rate is a retune. Buffers follow at the next start.";
+
+template <class Block>
+void set_averages(Block& self, const count_arg& averages)
+{
+    self.set_averages(averages.value("averages"));
+}
+
+template <class Block>
+void set_snapshots(Block& self, const count_arg& snapshots)
+{
+    self.set_snapshots(snapshots.value("snapshots"));
+}
+
 //! Binds a stream_block with reset() and dropped().
 template <class Block>
 auto bind_block(py::module& module, const char* name, const char* help)

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block.h"
-#include "blocks/covariance_block.h"
 #include "stream/buffers.h"
 
 #include <gnuradio/coprime/autocorrelator.h>
@@ -69,10 +68,6 @@ averages: how many half-overlapping segments make one output; rounded.
 window: "blackmanharris", "blackman", "nuttall", "flattop", "hann", "hamming", "bartlett",
     "parzen" or "rectangular".)";
 
-constexpr const char* set_samp_rate_help =
-    "Change the full rate, in samples a second; None goes back to rx_rate tags.\n\n"
-    "A new rate is a retune. Buffers follow at the next start.";
-
 template <class Block>
 void bind_sampler(py::module& module, const char* name, const char* summary)
 {
@@ -81,19 +76,6 @@ void bind_sampler(py::module& module, const char* name, const char* summary)
              "pattern"_a, py::kw_only(), "samp_rate"_a = py::none())
         .def("set_samp_rate", &Block::set_samp_rate, "samp_rate"_a, without_gil(),
              set_samp_rate_help);
-}
-
-template <class Block>
-py::tuple take_remainder(Block& self)
-{
-    const auto [mean, terms] = dynamic_cast<covariance_block&>(self).remainder();
-    return py::make_tuple(py::array(static_cast<py::ssize_t>(mean.size()), mean.data()), terms);
-}
-
-template <class Block>
-void set_averages(Block& self, const count_arg& averages)
-{
-    self.set_averages(averages.value("averages"));
 }
 
 void bind_combiner(py::module& module)
@@ -120,13 +102,8 @@ void bind_autocorrelator(py::module& module)
                                              snapshots.value("snapshots"));
              }),
              "pattern"_a, "lag_range"_a = "full", "normalization"_a = "biased", "snapshots"_a = 1)
-        .def(
-            "set_snapshots",
-            [](autocorrelator& self, const count_arg& snapshots) {
-                self.set_snapshots(snapshots.value("snapshots"));
-            },
-            "snapshots"_a, "Change how many snapshots make one output, the unfinished one too.")
-        .def("_take_remainder", &take_remainder<autocorrelator>);
+        .def("set_snapshots", &set_snapshots<autocorrelator>, "snapshots"_a,
+             "Change how many snapshots make one output, the unfinished one too.");
 }
 
 void bind_correlogram(py::module& module)
@@ -156,8 +133,7 @@ void bind_cross_spectra(py::module& module)
              }),
              "pattern"_a, "fft_size"_a, "averages"_a, "window"_a = "blackmanharris")
         .def("set_averages", &set_averages<cross_spectra>, "averages"_a,
-             "Change how many segments make one output, the unfinished one too.")
-        .def("_take_remainder", &take_remainder<cross_spectra>);
+             "Change how many segments make one output, the unfinished one too.");
 }
 
 } // namespace

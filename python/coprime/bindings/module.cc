@@ -6,7 +6,7 @@ PYBIND11_MODULE(_native, module)
     py::module::import("gnuradio.gr"); // registers the blocks' base classes
     bind_pattern(module);
     bind_blocks(module);
-    bind_iaa(module);
+    bind_spectra(module);
     bind_reconstructor(module);
     bind_estimator(module);
     bind_kernels(module);

@@ -6,20 +6,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _Array, _decibels, _groups
+from ._arrays import Array, decibels, groups
 
 
 def iaa(
     pattern: Any, x: ArrayLike, snapshots: int = 10, fft_size: int = 1024, db: bool = False
-) -> _Array:
+) -> Array:
     """One spectrum for each group of `snapshots` rows of `x`."""
-    y = _groups(np.asarray(x, complex), snapshots)
+    y = groups(np.asarray(x, complex), snapshots)
     covariances = np.einsum("osa,osb->oab", y, y.conj()) / snapshots
     spectra = np.reshape([_lines(pattern, r, fft_size) for r in covariances], (-1, fft_size))
-    return _decibels(spectra) if db else spectra
+    return decibels(spectra) if db else spectra
 
 
-def _lines(pattern: Any, r: _Array, fft_size: int) -> _Array:
+def _lines(pattern: Any, r: Array, fft_size: int) -> Array:
     """The spectrum of one covariance, the mean of y·yᴴ."""
     size, aperture = len(r), np.ptp(pattern.positions) + 1
     power = np.trace(r).real / size
@@ -36,5 +36,5 @@ def _lines(pattern: Any, r: _Array, fft_size: int) -> _Array:
     for _ in range(15):
         b = np.linalg.inv((a * q) @ a.conj().T) @ a
         q = (b.conj() * (r @ b)).sum(axis=0).real / (a.conj() * b).sum(axis=0).real ** 2
-    spectrum: _Array = size * power * q.reshape(fft_size, points).max(axis=1)
+    spectrum: Array = size * power * q.reshape(fft_size, points).max(axis=1)
     return spectrum

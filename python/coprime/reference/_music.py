@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import toeplitz
 
-from . import _Array, _decibels
+from ._arrays import Array, decibels
 
 
 def music(
     pattern: Any, r: ArrayLike, sources: int, fft_size: int = 1024, db: bool = False
-) -> _Array:
+) -> Array:
     """One pseudo-spectrum for each row of continuous, unbiased lags."""
     r = np.asarray(r, complex)
     lags = r.shape[1]
@@ -24,4 +24,4 @@ def music(
         noise = (np.arange(lags) < lags - sources) | (values <= 1e-6 * abs(values).sum())
         share = (abs(vectors[:, noise].conj().T @ a) ** 2).sum(axis=0) / lags
         spectrum[:] = 1 / np.maximum(share, 1e-10)
-    return _decibels(spectra) if db else spectra
+    return decibels(spectra) if db else spectra

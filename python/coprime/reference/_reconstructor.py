@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.signal import get_window
 
-from . import cross_spectra, unfolder
+from ._unfolding import cross_spectra, unfolder
 
 _Array = NDArray[Any]
 

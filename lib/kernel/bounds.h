@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "fit.h"
+
+namespace gr::coprime::kernel {
+
+//! The bounds invert a matrix of period x period for each f.
+constexpr size_t longest_bounded_period = 1024;
+
+//! How many segments of a steady Gaussian signal would leave this misfit, up to \p segments.
+double deserved_segments(double segments, double misfit, size_t size, size_t period);
+
+//! Between what and what Welch reads on all samples, as docs/methods.md describes.
+class bounds
+{
+public:
+    bounds(size_t period, size_t size, size_t matrices);
+
+    //! \p fit still holds the matrices, with their \p loading, from which \p spectrum was solved.
+    void find(fit& fit,
+              const std::vector<double>& spectrum,
+              const std::vector<double>& loading,
+              double segments,
+              double* lower,
+              double* upper);
+
+private:
+    void hedge(const std::vector<double>& spectrum, double segments);
+
+    const size_t d_period;
+    const size_t d_size;
+    std::vector<double> d_deserved; // segments, for each f
+    std::vector<double> d_hedged;
+};
+
+} // namespace gr::coprime::kernel

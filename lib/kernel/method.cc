@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "method.h"
+
+#include "autocorrelation.h"
+#include "checks.h"
+#include "cross_spectrum.h"
+#include "iaa.h"
+#include "lag_transform.h"
+#include "rebinning.h"
+#include "unfolding.h"
+#include "window.h"
+
+namespace gr::coprime::kernel {
+
+namespace {
+
+class of_snapshots : public method
+{
+public:
+    averager& sums() override { return d_sums; }
+    double tone_gain() const override { return static_cast<double>(d_sums.snapshot_length()); }
+
+protected:
+    explicit of_snapshots(const pattern& pattern) : d_sums(pattern, "full", "biased") {}
+
+    autocorrelation d_sums;
+};
+
+class correlogram_method : public of_snapshots
+{
+public:
+    correlogram_method(const pattern& pattern, int64_t fft_size)
+        : of_snapshots(pattern), d_transform(d_sums.mean_length(), fft_size, "rectangular")
+    {
+    }
+
+    bool solve(const triangles& mean, double* spectrum) override
+    {
+        d_transform.apply(d_sums.lags(mean).data(), spectrum);
+        return true;
+    }
+
+private:
+    lag_transform d_transform;
+};
+
+class iaa_method : public of_snapshots
+{
+public:
+    iaa_method(const pattern& pattern, int64_t fft_size)
+        : of_snapshots(pattern), d_solver(pattern, fft_size),
+          d_covariance(pattern.size() * pattern.size())
+    {
+    }
+
+    bool solve(const triangles& mean, double* spectrum) override
+    {
+        mean.write(d_covariance.data());
+        return d_solver.solve(d_covariance.data(), spectrum);
+    }
+
+private:
+    iaa d_solver;
+    std::vector<std::complex<double>> d_covariance;
+};
+
+//! Solves at the next multiple of twice the period, and reads that at the bins asked for.
+class unfolding_method : public method
+{
+public:
+    unfolding_method(const pattern& pattern,
+                     int64_t fft_size,
+                     const std::string& name,
+                     const std::vector<double>& window)
+        : d_solver(pattern, pattern.fft_size(fft_size), name),
+          d_window(fit_window(window, fft_size, d_solver.bins(), pattern.period())),
+          d_sums(pattern, d_window.weights, most_parts), d_bins(fft_size),
+          d_is_positive(name == "adaptive")
+    {
+        d_sums.mean_of_parts(d_parts);
+        if (d_bins != d_solver.bins()) {
+            d_rebinning.emplace(d_solver.bins(), d_bins, d_window.blur);
+            d_solved.resize(3 * d_solver.bins());
+        }
+    }
+
+    averager& sums() override { return d_sums; }
+    double tone_gain() const override { return d_window.tone_gain; }
+
+    bool solve(const triangles& mean, double* spectrum) override
+    {
+        if (!d_solver.solve(mean, d_rebinning ? d_solved.data() : spectrum)) {
+            return false;
+        }
+        if (d_rebinning) {
+            d_rebinning->apply(d_solved.data(), d_is_positive, spectrum);
+        }
+        return true;
+    }
+
+    bool prepare_bounds() override
+    {
+        d_solver.prepare_bounds();
+        return d_solver.has_bounds();
+    }
+
+    void write_bounds(const double* spectrum, double* lower, double* upper) override
+    {
+        if (!d_rebinning) {
+            d_solver.write_bounds(lower, upper);
+            return;
+        }
+        double* const solved_lower = &d_solved[d_solver.bins()];
+        double* const solved_upper = &d_solved[2 * d_solver.bins()];
+        d_solver.write_bounds(solved_lower, solved_upper);
+        d_rebinning->apply_lower(d_solved.data(), solved_lower, spectrum, lower);
+        d_rebinning->apply(solved_upper, true, upper);
+        for (size_t bin = 0; bin < d_bins; ++bin) {
+            upper[bin] = std::max(upper[bin], spectrum[bin]);
+        }
+    }
+
+    bool is_locked() override
+    {
+        d_sums.mean_of_parts(d_parts);
+        return d_solver.is_locked(d_parts);
+    }
+
+private:
+    unfolding d_solver;
+    const fitted_window d_window;
+    cross_spectrum d_sums;
+    const size_t d_bins;
+    const bool d_is_positive;
+    std::vector<triangles> d_parts;
+    std::optional<rebinning> d_rebinning;
+    std::vector<double> d_solved; // the spectrum and its two bounds
+};
+
+} // namespace
+
+std::unique_ptr<method> method::make(const pattern& pattern,
+                                     int64_t fft_size,
+                                     const std::string& name,
+                                     const std::vector<double>& window)
+{
+    check_choice("method", name, {"adaptive", "linear", "correlogram", "iaa"});
+    checked_fft_size(fft_size);
+    if (name == "adaptive" || name == "linear") {
+        return std::make_unique<unfolding_method>(pattern, fft_size, name, window);
+    }
+    if (!window.empty()) {
+        refuse("the method '", name, "' has no segments to window; leave the window out, or use ",
+               "adaptive or linear");
+    }
+    if (name == "iaa") {
+        return std::make_unique<iaa_method>(pattern, fft_size);
+    }
+    return std::make_unique<correlogram_method>(pattern, fft_size);
+}
+
+} // namespace gr::coprime::kernel

@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <memory>
+#include <string>
+
+namespace gr::coprime::kernel {
+
+/*!
+ * The adaptive method's prior: a spring between the log levels of each two adjacent bins.
+ * docs/methods.md explains the steps. It owns the solver's arrays, a value for each bin.
+ */
+class springs
+{
+public:
+    //! An empty \p instruction_set picks the fastest.
+    static std::unique_ptr<springs> make(size_t bins, const std::string& instruction_set = "");
+
+    virtual ~springs() = default;
+
+    //! Starts from `spectrum` on soft springs. Levels stay within `lowest` and `highest`.
+    virtual void start() = 0;
+
+    //! Sets `spectrum` to the levels, carried on by this share of their last step.
+    virtual void look_ahead(double momentum) = 0;
+
+    //! Notes the running median of `spectrum`, over which a tone must stand.
+    virtual void find_floor() = 0;
+
+    //! Sets each spring's stiffness, trusting this many segments.
+    virtual void learn(double segments) = 0;
+
+    //! Moves all levels at once towards `observed` / `expected` times `spectrum`.
+    virtual void step(double segments) = 0;
+
+    double* spectrum = nullptr;
+    double* lowest = nullptr;
+    double* highest = nullptr;
+    double* expected = nullptr;
+    double* observed = nullptr;
+};
+
+} // namespace gr::coprime::kernel

@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "bounds.h"
+#include "locking.h"
+#include "springs.h"
+
+#include <optional>
+
+namespace gr::coprime::kernel {
+
+//! Refuses what cannot be unfolded by this method; returns fft_size / period.
+size_t checked_unfolding(const pattern& pattern, int64_t fft_size, const std::string& method);
+
+/*!
+ * Solves cross-spectral matrices for the full-rate spectrum, as docs/methods.md describes.
+ *
+ * Spectra have fft_size bins, lowest frequency first. Only the constructor and prepare_bounds()
+ * allocate or throw.
+ */
+class unfolding
+{
+public:
+    //! \p method is "adaptive" or "linear". An empty \p instruction_set picks the fastest.
+    unfolding(const pattern& pattern,
+              int64_t fft_size,
+              const std::string& method,
+              const std::string& instruction_set = "");
+
+    size_t bins() const { return d_solution.size(); }
+    size_t matrices() const { return d_loading.size(); }
+
+    //! False if the matrices are not finite.
+    bool solve(const triangles& measured, double* spectrum);
+
+    //! The inverse of A*diag(spectrum)*A^H for each f, row by row. The spectrum must be positive.
+    void invert(const double* spectrum, std::complex<double>* inverses)
+    {
+        d_fit->invert(spectrum, inverses);
+    }
+
+    //! Whether this method and period have bounds.
+    bool has_bounds() const { return d_springs && d_period <= longest_bounded_period; }
+    void prepare_bounds();
+    //! Of the last solve(), after prepare_bounds().
+    void write_bounds(double* lower, double* upper);
+
+    //! Whether disjoint parts of what solve() last got show a signal that is locked to the pattern.
+    bool is_locked(const std::vector<triangles>& parts);
+
+private:
+    bool maximise_likelihood(const triangles& measured);
+    void start_from_capon(const triangles& measured);
+    double trusted_segments();
+
+    const size_t d_period;
+    const size_t d_size;
+    std::vector<double> d_loading;
+    std::vector<double> d_misfit;
+    std::vector<double> d_solution; // over d_power
+    const std::unique_ptr<fit> d_fit;
+    const std::unique_ptr<springs> d_springs; // null for the linear method
+    locking d_locking;
+    std::optional<bounds> d_bounds;
+    double d_power = 0;
+    double d_segments = 1;
+};
+
+} // namespace gr::coprime::kernel

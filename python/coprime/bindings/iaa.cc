@@ -1,4 +1,0 @@
-// SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
-
-void bind_iaa(py::module& /*module*/) {}

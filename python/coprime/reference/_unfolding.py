@@ -1,0 +1,116 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Cross-spectral matrices, and the spectrum that explains them."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import solve_banded
+from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
+from scipy.signal import get_window
+
+from ._arrays import Array, decibels, groups
+
+
+def cross_spectra(
+    pattern: Any, x: ArrayLike, fft_size: int, averages: int, window: str = "blackmanharris"
+) -> Array:
+    """R of the snapshots `x`, indexed by output, f, k and k'."""
+    return windowed_cross_spectra(pattern, x, get_window(window, fft_size), averages)
+
+
+def windowed_cross_spectra(pattern: Any, x: ArrayLike, w: Array, averages: int) -> Array:
+    x, fft_size = np.asarray(x, complex), len(w)
+    count = fft_size // pattern.period
+    times = np.arange(count)[:, None] * pattern.period + np.array(pattern.positions)
+    kernel = w[times] * np.exp(-2j * np.pi * np.multiply.outer(np.arange(count), times) / fft_size)
+    segments = np.arange(0, len(x) - count + 1, count // 2)[:, None] + np.arange(count)
+    y = groups(np.einsum("fik,sik->sfk", kernel, x[segments]), averages)
+    scale = pattern.period * len(pattern.positions) / np.sum(w[times] ** 2)
+    return np.einsum("osfa,osfb->ofab", y, y.conj()) * scale / averages
+
+
+def unfolder(
+    pattern: Any, matrices: ArrayLike, averages: int, method: str = "adaptive", db: bool = False
+) -> Array:
+    """Spectra of `matrices`, which is indexed as `cross_spectra` returns it."""
+    period = pattern.period
+    steering = np.exp(2j * np.pi * np.outer(pattern.positions, np.arange(period)) / period)
+    solve = {
+        "linear": lambda r: _least_squares(steering, r),
+        "adaptive": lambda r: _most_likely(steering, r, averages),
+    }[method]
+    spectra = np.array([solve(r) for r in np.asarray(matrices, complex)])
+    return decibels(spectra) if db else spectra
+
+
+def _ascending(aliases: Array) -> Array:
+    """From [f, j] to bin f + jF, lowest frequency first."""
+    return np.fft.fftshift(aliases.T.ravel())
+
+
+def _least_squares(a: Array, r: Array) -> Array:
+    design = np.einsum("aj,bj->abj", a, a.conj()).reshape(-1, a.shape[1])
+    return _ascending(np.linalg.lstsq(design, r.reshape(len(r), -1).T, rcond=None)[0].T.real)
+
+
+def _most_likely(a: Array, r: Array, segments: int) -> Array:
+    """The steps are numbered as in docs/methods.md."""
+    (size, period), count = a.shape, len(r)
+    scale = np.trace(r, axis1=1, axis2=2).real.mean() / size
+    if scale <= 0:
+        return np.zeros(count * period)
+
+    # 1. Load
+    values = np.linalg.eigvalsh(r / scale)
+    power = values.mean(axis=1, keepdims=True).clip(0) + 1e-12
+    doublings = np.ceil(np.log2(np.maximum(-2 * values[:, :1] / (1e-6 * power), 1)))
+    r = r / scale + (1e-6 * power * 2**doublings)[:, None] * np.eye(size)
+    ceiling = np.log(_ascending(10 * power * np.ones(period)))
+    floor = ceiling + np.log(1e-7 / (2 * period))
+
+    # 2. Start
+    reach = 0 if segments >= 2 * size else min(count, int(np.ceil(2 * size / segments)))
+    turn = np.outer(a[:, 1 % period], a[:, 1 % period].conj())
+    around = np.concatenate([r * turn, r, r / turn])
+    pooled = [around[f - reach : f + reach + 1].mean(axis=0) for f in range(count, 2 * count)]
+    capon = size / period / (a.conj() * np.linalg.solve(pooled, a[None])).sum(axis=1).real
+    level = previous = np.log(_ascending(capon))
+    springs, trusted = np.ones(len(level) - 1), segments
+
+    for i in range(21):
+        # 3. Compare
+        y = np.clip(level + (0.85 if 4 <= i < 20 else 0) * (level - previous), floor, ceiling)
+        s = np.exp(y)
+        model = (a * np.fft.ifftshift(s).reshape(period, count).T[:, None]) @ a.conj().T
+        b = np.linalg.solve(model, a[None])
+        q = np.maximum(s * _ascending((a.conj() * b).sum(axis=1).real), 1e-12)
+        p = np.maximum(s * _ascending((b.conj() * (r @ b)).sum(axis=1).real), 1e-6 * q)
+
+        # 4. Learn
+        if i in range(4, 20, 6):
+            residual = np.linalg.solve(model, r) - np.eye(size)
+            misfit = np.median(np.trace(residual @ residual, axis1=1, axis2=2).real)
+            trusted = segments / np.sqrt(max(1, segments * misfit / (size**2 - period / 2)))
+            median = median_filter(s, 21)
+        if i in range(4, 20, 2):
+            information = 2 * trusted / 2.5 / (q[1:] ** -2 + q[:-1] ** -2)
+            freedom, rough = 2 / np.sqrt(1 + 4 * springs / information), np.diff(level) ** 2
+            typical = (uniform_filter1d(rough, 21) + 3e-5) / (uniform_filter1d(freedom, 21) + 1e-3)
+            springs = (1.5 + freedom) / (1.5 * typical + rough)
+
+            # 5. Spare tones
+            excess = np.maximum(p / q / (1 - q + q * median / s), 1)
+            evidence = maximum_filter1d(2 * trusted * (excess - 1 - np.log(excess)), 4)[1:]
+            springs = np.minimum(springs, 0.1 * np.exp(2 * (11 - evidence).clip(0)))
+
+        # 6. Step
+        log_ratio = np.where(p == q, 1e-300, np.log(p / q))
+        curvature = trusted / 2.5 * q * np.expm1(log_ratio) / log_ratio + 1e-9
+        left, right = np.r_[0, springs], np.r_[springs, 0]
+        bands = [-left, curvature + left + right, -right]
+        target = solve_banded((1, 1), bands, curvature * y + trusted / 2.5 * (p - q))
+        previous, level = level, np.clip(target, y - 3, y + 3)
+
+    # 7. Finish, with the last comparison
+    return scale * s * ((1 - q).clip(0) + p)
