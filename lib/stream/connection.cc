@@ -45,8 +45,10 @@ bool items_wait_before(const gr::block_sptr& block, std::set<gr::block_sptr>& vi
 
 bool has_a_true_rate(const gr::block& block)
 {
-    // Keep 1 in N, the usual model of a slow converter, does not declare that its rate is fixed.
-    return block.fixed_rate() || block.name() == "keep_one_in_n";
+    // Two blocks that model a slow converter have a fixed rate, but do not declare it so.
+    // Keep 1 in N is not among them: it declares a rate of 1.
+    const bool keeps_one = block.name() == "keep_m_in_n" && block.output_multiple() == 1;
+    return block.fixed_rate() || keeps_one || block.name() == "skiphead";
 }
 
 void add_waiting_tags(gr::buffer_reader& reader, long block_id, item_tags& summary)

@@ -268,14 +268,21 @@ def test_stays_aligned_across_lock_and_unlock(gated, before, during):
     assert times == pytest.approx([START, START + resumed / RATE], abs=1e-9)
 
 
-def test_stays_aligned_behind_one_source_that_is_locked_at_full_speed():
+CONVERTERS = {
+    "filter": lambda spacing: [filter.fir_filter_ccf(spacing, [1, 0, 0, 0, 0])],
+    "keep m in n": lambda spacing: [blocks.skiphead(8, 5), blocks.keep_m_in_n(8, 1, spacing, 0)],
+}
+
+
+@pytest.mark.parametrize("model", CONVERTERS.values(), ids=list(CONVERTERS))
+def test_stays_aligned_behind_one_source_that_is_locked_at_full_speed(model):
     block, graph = coprime.combiner(PATTERN), gr.top_block()
     ramp, sink = blocks.vector_source_c(np.arange(2**16).astype("F").tolist(), True), Sink(block)
     # Nothing counts what is lost before a Copy, but both branches lose it alike.
     source = blocks.copy(8)
     graph.connect(ramp, source)
-    graph.connect(source, filter.fir_filter_ccf(3, [1]), (block, 0))
-    graph.connect(source, filter.fir_filter_ccf(7, [1]), (block, 1))
+    for port, spacing in enumerate((3, 7)):
+        graph.connect(source, *model(spacing), (block, port))
     graph.connect(block, sink.block)
     graph.start(100)
     for _ in range(5):
@@ -291,9 +298,10 @@ def test_stays_aligned_behind_one_source_that_is_locked_at_full_speed():
 
 
 @pytest.mark.parametrize("retimed", [False, True])
-def test_a_loss_that_cannot_be_counted_needs_a_new_rx_time(retimed):
+@pytest.mark.parametrize("make", [lambda: blocks.copy(8), lambda: blocks.keep_one_in_n(8, 1)])
+def test_a_loss_that_cannot_be_counted_needs_a_new_rx_time(make, retimed):
     (first, first_tags), (second, second_tags) = converter(4200, 3), converter(4200, 7)
-    block, between = coprime.combiner(PATTERN), blocks.copy(8)
+    block, between = coprime.combiner(PATTERN), make()
     with tapped(block, between) as (graph, taps, sink):
         taps[0].give(first[:140], first_tags)
         taps[1].give(second[:60], second_tags)
