@@ -6,7 +6,7 @@ import json
 import math
 import tarfile
 
-from gnuradio.coprime.files import ChoiceError, RecordingError, open_recording
+from gnuradio.coprime.files import ChoiceError, RecordingError, open_file
 from gnuradio.coprime.files._names import read_name
 from hypothesis import example, given
 from hypothesis import strategies as st
@@ -33,7 +33,7 @@ EDITS = st.lists(st.tuples(st.integers(0, 2100), st.binary(min_size=1, max_size=
 
 def check(path):
     with contextlib.suppress(RecordingError, ChoiceError):
-        recording = open_recording(str(path))
+        recording = open_file(str(path))
         assert recording.rate is None or 0 < recording.rate < math.inf
         for capture in recording.captures:
             assert len(samples_of(capture)) == capture.length

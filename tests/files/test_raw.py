@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import numpy as np
 import pytest
-from gnuradio.coprime.files import ChoiceError, open_recording
+from gnuradio.coprime.files import ChoiceError, open_file
 from gnuradio.coprime.files._names import read_name
 from support.files import encode, read
 from support.signals import tone
@@ -42,7 +42,7 @@ def test_a_last_half_sample_is_reported(tmp_path, caplog):
 def test_an_unknown_format_is_asked_for(tmp_path, name):
     (tmp_path / name).write_bytes(bytes(100))
     with pytest.raises(ChoiceError, match="--format"):
-        open_recording(str(tmp_path / name))
+        open_file(str(tmp_path / name))
 
 
 @pytest.mark.parametrize("case", [str, str.upper, str.lower])
@@ -75,6 +75,6 @@ def test_names(name, frequency, rate, case):
 def test_flags_override_the_name(tmp_path):
     path = tmp_path / "gqrx_20240131_120000_433920000_1800000_fc.raw"
     path.write_bytes(bytes(80))
-    named, flagged = open_recording(str(path)), open_recording(str(path), "cs8", 2e6, 0.0)
+    named, flagged = open_file(str(path)), open_file(str(path), "cs8", 2e6, 0.0)
     assert (named.format, named.captures[0].start) == ("cf32", 1706702400)
     assert (flagged.format, flagged.rate, flagged.captures[0].frequency) == ("cs8", 2e6, 0)

@@ -5,7 +5,7 @@ import tarfile
 
 import numpy as np
 import pytest
-from gnuradio.coprime.files import ChoiceError, RecordingError, open_recording
+from gnuradio.coprime.files import ChoiceError, RecordingError, open_file
 from support.files import encode, read, samples_of, write_sigmf
 from support.signals import tone
 
@@ -28,7 +28,7 @@ def test_files_written_by_the_sigmf_package(tmp_path, datatype):
     written.tofile(tmp_path / "x.sigmf-meta")
     written.archive(tmp_path / "packed.sigmf")
     for name in ("x.sigmf-meta", "x.sigmf-data", "x", "packed.sigmf"):
-        recording = open_recording(str(tmp_path / name))
+        recording = open_file(str(tmp_path / name))
         (capture,) = recording.captures
         assert (recording.rate, capture.frequency, capture.start) == (2e6, 915e6, 1706702400.5)
         expected = X if datatype[0] == "c" else X.real
@@ -57,7 +57,7 @@ def test_a_dataset_with_header_and_trailing_bytes(tmp_path, named):
 @pytest.mark.parametrize("first", [0, 5000])
 def test_an_offset(tmp_path, first):
     captures = [{"sample_start": first}, {"sample_start": first + 400}]
-    recording = open_recording(str(write_sigmf(tmp_path, DATA, captures, offset=5000)))
+    recording = open_file(str(write_sigmf(tmp_path, DATA, captures, offset=5000)))
     assert [capture.length for capture in recording.captures] == [400, 600]
 
 
@@ -75,7 +75,7 @@ def test_an_offset(tmp_path, first):
 def test_whether_a_capture_continues_the_last(tmp_path, second, continues):
     first = {"sample_start": 0, "frequency": 1e9, "datetime": "2024-01-31T12:00:00Z"}
     meta = write_sigmf(tmp_path, DATA, [first, {"sample_start": 400, "frequency": 1e9, **second}])
-    assert open_recording(str(meta)).captures[1].continues == continues
+    assert open_file(str(meta)).captures[1].continues == continues
 
 
 def test_samples_that_end_early_or_begin_undescribed_are_reported(tmp_path, caplog):
@@ -102,7 +102,7 @@ def test_suffixes_in_capitals(tmp_path):
 
 def test_flags_override_the_metadata(tmp_path):
     meta = write_sigmf(tmp_path, DATA, datatype="cu8")
-    recording = open_recording(str(meta), "cf32", 5.0, 7.0)
+    recording = open_file(str(meta), "cf32", 5.0, 7.0)
     assert (recording.rate, recording.captures[0].frequency) == (5, 7)
     assert np.array_equal(samples_of(recording.captures[0]), X)
     meta.write_text("broken")

@@ -4,7 +4,7 @@ import struct
 import numpy as np
 import pytest
 import soundfile
-from gnuradio.coprime.files import ChoiceError, RecordingError, open_recording
+from gnuradio.coprime.files import ChoiceError, RecordingError, open_file
 from support.files import chunk, encode, read, wav
 from support.signals import tone
 
@@ -37,14 +37,14 @@ def path(tmp_path):
 def test_stereo_is_iq(path, container, endian, subtype, step, caplog):
     soundfile.write(path, STEREO, 96000, subtype, endian, container)
     assert abs(read(path) - X).max() <= 1.5 * step
-    assert open_recording(str(path)).rate == 96000
+    assert open_file(str(path)).rate == 96000
     assert caplog.text == ""
 
 
 def test_mono_is_real_and_takes_no_frequency_from_its_name(tmp_path):
     soundfile.write(tmp_path / "tone_1kHz.wav", X.real[:-1], 8000, "PCM_24")
     assert read(tmp_path / "tone_1kHz.wav") == pytest.approx(X.real[:-1], abs=1e-6)
-    assert open_recording(str(tmp_path / "tone_1kHz.wav")).captures[0].frequency is None
+    assert open_file(str(tmp_path / "tone_1kHz.wav")).captures[0].frequency is None
 
 
 def test_channels(path, caplog):
@@ -79,7 +79,7 @@ def test_a_length_that_wrapped_at_4_gib(path):
         file.write(wav(chunk(b"data", DATA)))
         file.seek(1 << 32, 1)  # sparse
         file.write(chunk(b"LIST", b"INFO"))
-    assert open_recording(str(path)).captures[0].length == len(X) + (1 << 30)
+    assert open_file(str(path)).captures[0].length == len(X) + (1 << 30)
 
 
 @pytest.mark.parametrize(
@@ -100,7 +100,7 @@ def test_what_follows_the_samples_is_not_read_as_samples(path, trailer, caplog):
 )
 def test_the_auxi_frequency_beats_the_name(tmp_path, auxi):
     (tmp_path / "x_5kHz.wav").write_bytes(wav(chunk(b"auxi", auxi), chunk(b"data", DATA)))
-    assert open_recording(str(tmp_path / "x_5kHz.wav")).captures[0].frequency == 7.1e6
+    assert open_file(str(tmp_path / "x_5kHz.wav")).captures[0].frequency == 7.1e6
 
 
 def test_the_header_beats_the_suffix(tmp_path):

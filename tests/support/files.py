@@ -5,7 +5,7 @@ import json
 import struct
 
 import numpy as np
-from gnuradio.coprime.files import open_recording
+from gnuradio.coprime.files import open_file
 
 
 def encode(x, datatype):
@@ -48,5 +48,5 @@ def samples_of(capture):
 
 
 def read(path, **options):
-    recording = open_recording(str(path), **options)
+    recording = open_file(str(path), **options)
     return np.concatenate([np.empty(0, "F"), *map(samples_of, recording.captures)])

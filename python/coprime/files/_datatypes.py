@@ -2,16 +2,22 @@
 """How a sample is stored, and its scale: full scale is 1 in every format."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 from .._arrays import Complexes
+
+# Numbers as a file holds them. The last axis has I and Q, or the one real value.
+Stored = NDArray[Any]
 
 COMMON_FORMATS = "cu8 (rtl_sdr), cs8 (HackRF), cs16 (USRP), cf32 (GNU Radio), rs16 or rf32 (real)"
 
 _ALIASES = {
+    "c16": "cs16",
+    "c8": "cs8",
     "cfile": "cf32",
     "complex": "cf32",
     "complex16s": "cs8",
@@ -34,23 +40,52 @@ class Datatype:
     name: str
     component: np.dtype[Any]
     is_complex: bool
+    bits: int | None = None  # of an integer that does not fill its bytes
+
+    @property
+    def components(self) -> int:
+        return 2 if self.is_complex else 1
 
     @property
     def size(self) -> int:
-        return self.component.itemsize * (2 if self.is_complex else 1)
+        return self.component.itemsize * self.components
 
-    def decode(self, data: bytes, channels: int = 1, channel: int = 0) -> Complexes:
-        stored = np.frombuffer(data, self.component).reshape(-1, channels, 1 + self.is_complex)
-        full_scale = 2.0 ** (8 * self.component.itemsize - 1)
-        values = stored[:, channel]
-        if self.component.kind == "u":
-            zero = _RTL_ZERO if self.is_complex and full_scale == 128 else full_scale
-            values = values - zero
+    @property
+    def sigmf_name(self) -> str:
+        order = {"<": "_le", ">": "_be", "|": ""}[self.component.str[0]]
+        field = "c" if self.is_complex else "r"
+        return f"{field}{self.component.kind}{8 * self.component.itemsize}{order}"
+
+    def decode(self, stored: Stored) -> Complexes:
+        values = stored - self._zero if self._zero else stored
         with np.errstate(over="ignore", invalid="ignore"):  # The blocks count what is not finite.
             floats = values.astype(np.float32, order="C")
             if self.component.kind != "f":
-                floats /= full_scale
-            return (floats.view(np.complex64) if self.is_complex else floats.astype("F")).ravel()
+                floats /= self._full_scale
+            return (floats.view(np.complex64) if self.is_complex else floats.astype("F"))[..., 0]
+
+    def encode(self, samples: Complexes) -> tuple[Stored, int]:
+        """Also returns how many numbers an integer could not hold. NaN becomes 0."""
+        values = np.ascontiguousarray(samples)[..., None].view(samples.real.dtype)
+        values = values[..., : self.components]
+        if self.component.kind == "f":
+            return values.astype(self.component, copy=False), 0
+        limits = np.iinfo(self.component)
+        with np.errstate(invalid="ignore"):
+            exact = np.rint(values.astype(float) * self._full_scale + self._zero)
+            held = np.clip(exact, limits.min, limits.max)
+        held[np.isnan(held)] = round(self._zero)
+        return held.astype(self.component), int(np.count_nonzero(held != exact))
+
+    @property
+    def _full_scale(self) -> float:
+        return 2.0 ** ((self.bits or 8 * self.component.itemsize) - 1)
+
+    @property
+    def _zero(self) -> float:
+        if self.component.kind != "u":
+            return 0.0
+        return _RTL_ZERO if self.is_complex and self.component.itemsize == 1 else self._full_scale
 
 
 def find_datatype(name: str) -> Datatype | None:
@@ -62,3 +97,8 @@ def find_datatype(name: str) -> Datatype | None:
     field, number, order = match.groups()
     code = f"{'>' if order == 'be' else '<'}{number[0].replace('s', 'i')}{int(number[1:]) // 8}"
     return Datatype(name, np.dtype(code), field == "c")
+
+
+def datatype_of(component: DTypeLike, is_complex: bool, bits: int | None = None) -> Datatype:
+    nameless = Datatype("", np.dtype(component), is_complex, bits)
+    return replace(nameless, name=nameless.sigmf_name)

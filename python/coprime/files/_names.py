@@ -2,20 +2,24 @@
 """The format, rate, frequency and time that recorders write into file names."""
 
 import re
-from dataclasses import dataclass
-from datetime import datetime, timezone
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
 
 from ._datatypes import Datatype, find_datatype
+from ._quantities import read_quantities
+from ._times import date_of
 
-_GQRX = re.compile(r"gqrx_(\d{8}_\d{6})_(\d{1,12})_(\d{1,12})_fc")
-_KIWI = re.compile(r"\d{8}t\d{6}z_(\d{1,9})_")
-_UTC = re.compile(r"(?<!\d)(\d{8})[_t](\d{6})z")
-_URH_DECIMAL = re.compile(r"(?<=-)(\d{1,3})_(\d+[kmg]?(?:hz|sps))")
-# 433.92M, 250k, 4Msps, 100000000Hz, or 1M6 for 1.6M.
-_QUANTITY = re.compile(
-    r"(?<![a-z0-9.])(\d{1,12}(?:\.\d{1,12})?)(?:([kmg])(\d{0,6}))?(hz|sps)?(?![a-z0-9])"
-)
-_EXPONENTS = {"": 0, "k": 3, "m": 6, "g": 9}
+_DAY = r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)"
+_CLOCK = r"(?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d)"
+_DASHED_DAY = r"(?P<year>\d{4})-(?P<month>\d\d)-(?P<day>\d\d)"
+_DASHED_CLOCK = r"(?P<hour>\d\d)[-_](?P<minute>\d\d)[-_](?P<second>\d\d)"
+_MILLISECONDS = r"(?P<milliseconds>\d{3,4})"
+_RATE, _HZ = r"(?P<rate>\d{1,12})", r"(?P<frequency>\d{1,12})"
+_EXPONENTIAL = r"\d\.\d{1,12}e\+(?:0\d|1[0-4])"
+_URH_NUMBER = r"\d{1,4}(?:[_.,]\d{1,9})?[kmg]?"
+_DATE_FIELDS = ("year", "month", "day", "hour", "minute", "second")
+_EXPONENTS = {"k": "e3", "m": "e6", "g": "e9", "_": ".", ",": "."}
 
 
 @dataclass
@@ -23,54 +27,92 @@ class NameHints:
     datatype: Datatype | None = None
     rate: float | None = None
     frequency: float | None = None
-    start: float | None = None
+    time: Fraction | None = None
+    is_audio: bool = False
+    doubts: dict[str, str] = field(default_factory=dict)  # why "rate" or "frequency" is unknown
 
 
-def read_name(name: str) -> NameHints:
-    name = name.lower()
-    datatype = find_datatype(name.rpartition(".")[2]) if "." in name else None
-    if gqrx := _GQRX.search(name):
-        datatype = datatype or find_datatype("cf32")
-        return NameHints(datatype, float(gqrx[3]) or None, float(gqrx[2]), _utc(gqrx[1]))
-    hints = NameHints(datatype)
-    if time := _UTC.search(name):
-        hints.start = _utc(f"{time[1]}_{time[2]}")
-    if kiwi := _KIWI.match(name):
-        hints.frequency = float(kiwi[1])
-    if re.search(r"hz-[\d_]+[kmg]?sps", name):
-        name = _URH_DECIMAL.sub(r"\1.\2", name)
+def _satdump_datatype(suffix: str) -> str:
+    return f"c{suffix}" if suffix in ("f32", "s32", "s16", "s8", "u8") else suffix
 
-    unitless = []
-    for number, prefix, decimals, unit in _QUANTITY.findall(name):
-        if decimals and "." in number:
-            continue
-        value = float(f"{number}{'.' if decimals else ''}{decimals}e{_EXPONENTS[prefix]}")
-        if unit == "hz" and hints.frequency is None:
-            hints.frequency = value
-        elif unit == "sps" and hints.rate is None:
-            hints.rate = value or None
-        elif prefix and not unit and value:
-            unitless.append((prefix, value))
-    _assign_unitless(hints, unitless)
+
+@dataclass(frozen=True)
+class _Scheme:
+    """How one recorder names its files. The first that matches holds."""
+
+    expression: str
+    datatype: Callable[[str], str] = lambda suffix: suffix
+    is_local: bool = False  # Its times are local, in a zone that we take for ours.
+    has_quantities: bool = True
+
+
+def _or_cf32(suffix: str) -> str:
+    return suffix if find_datatype(suffix) else "cf32"
+
+
+_SCHEMES = {
+    "gqrx": _Scheme(rf"gqrx_{_DAY}_{_CLOCK}_{_HZ}_{_RATE}_fc", _or_cf32),
+    "gqrx's audio": _Scheme(rf"(?P<audio>gqrx)_{_DAY}_{_CLOCK}_\d+\.(wav|flac)$"),
+    "SigDigger": _Scheme(
+        rf"sigdigger_(?:{_DAY}_{_CLOCK}z_)?{_RATE}_(?P<frequency>-?\d{{1,12}})_float32_iq", _or_cf32
+    ),
+    "SatDump": _Scheme(
+        rf"(?:{_DASHED_DAY}_{_DASHED_CLOCK}(?:-{_MILLISECONDS})?_)?(?<![\d.,]){_RATE}sps_{_HZ}hz",
+        _satdump_datatype,
+    ),
+    "SDR++": _Scheme(
+        rf"(?:(?P<audio>audio)|baseband)_{_HZ}hz_{_DASHED_CLOCK}"
+        r"_(?P<day>\d\d)-(?P<month>\d\d)-(?P<year>\d{4})",
+        is_local=True,
+    ),
+    "osmocom_fft": _Scheme(
+        rf"-f(?P<frequency>{_EXPONENTIAL})-s(?P<rate>{_EXPONENTIAL})(?:-t{_DAY}{_CLOCK})?",
+        _or_cf32,
+        is_local=True,
+    ),
+    "SDR#, HDSDR and SDRuno": _Scheme(
+        rf"(?<!\d){_DAY}_{_CLOCK}z_(?P<frequency>\d{{1,12}}k?)hz"
+        r"(?:_(?:(?P<audio>af)|iq|rf|if))?\.(wav|flac)$"
+    ),
+    "KiwiSDR": _Scheme(rf"^{_DAY}t{_CLOCK}z_(?P<frequency>\d{{1,9}})_"),
+    "URH": _Scheme(
+        rf"(?:-{_DAY}_{_CLOCK})?-(?P<frequency>{_URH_NUMBER})hz-(?P<rate>{_URH_NUMBER})sps",
+        is_local=True,
+    ),
+    "rtl_433": _Scheme(r"^g\d{3,}_(?P<frequency>\d{1,5}(?:\.\d{1,6})?m)_(?P<rate>\d{1,6}k)\."),
+    "SDRangel": _Scheme(
+        rf"{_DASHED_DAY}t(?P<hour>\d\d)_(?P<minute>\d\d)_(?P<second>\d\d)_{_MILLISECONDS}\.",
+        has_quantities=False,
+    ),
+    "a time in UTC": _Scheme(rf"(?<!\d){_DAY}[_t]{_CLOCK}z", has_quantities=False),
+}
+
+
+def read_name(name: str, rate: float | None = None) -> NameHints:
+    """`rate` is the sample rate if it is known already, which helps to tell what a number means."""
+    suffix = name.lower().rpartition(".")[2] if "." in name else ""
+    hints = NameHints(find_datatype(suffix))
+    for scheme in _SCHEMES.values():
+        if match := re.search(scheme.expression, name.lower(), re.ASCII):
+            hints = _by_scheme(scheme, match.groupdict(), suffix)
+            if scheme.has_quantities:
+                return hints
+            break
+    hints.rate, hints.frequency, hints.doubts = read_quantities(name, rate, bool(hints.datatype))
     return hints
 
 
-def _assign_unitless(hints: NameHints, quantities: list[tuple[str, float]]) -> None:
-    """As rtl_433 has it, M is a frequency and k a rate; of two alike, the frequency is first."""
-    known = (hints.frequency is not None) + (hints.rate is not None)
-    if known + len(quantities) < 2 and hints.datatype is None:
-        return  # The 40m of 40m_net.wav is a wavelength.
-    quantities = sorted(quantities, key=lambda quantity: quantity[0] == "k")
-    if quantities and hints.frequency is None:
-        only_a_rate = len(quantities) == 1 and quantities[0][0] == "k" and hints.rate is None
-        if not only_a_rate:
-            hints.frequency = quantities.pop(0)[1]
-    if quantities and hints.rate is None:
-        hints.rate = quantities[0][1]
+def _by_scheme(scheme: _Scheme, fields: dict[str, str | None], suffix: str) -> NameHints:
+    hints = NameHints(find_datatype(scheme.datatype(suffix)))
+    hints.rate = _number(fields.get("rate"))
+    hints.rate = hints.rate if hints.rate and hints.rate >= 1 else None
+    hints.frequency, hints.is_audio = _number(fields.get("frequency")), bool(fields.get("audio"))
+    if fields.get("year"):
+        hints.time = date_of(*(fields[key] or 0 for key in _DATE_FIELDS), local=scheme.is_local)
+    if hints.time is not None:
+        hints.time += Fraction(int(fields.get("milliseconds") or 0), 1000)
+    return hints
 
 
-def _utc(text: str) -> float | None:
-    try:
-        return datetime.strptime(text, "%Y%m%d_%H%M%S").replace(tzinfo=timezone.utc).timestamp()
-    except ValueError:
-        return None
+def _number(text: str | None) -> float | None:
+    return None if text is None else float("".join(_EXPONENTS.get(c, c) for c in text))

@@ -1,95 +1,82 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Decides what a file is. A flag beats the header, and the header beats the name."""
+"""Opens a recording. An option beats the header, and the header beats the name."""
 
 import logging
+import os
+from collections.abc import Iterator
 from pathlib import Path
 
-from ._datatypes import COMMON_FORMATS, find_datatype
-from ._model import ChoiceError, Recording, RecordingError, check_channel
+from .._native import pattern as Pattern
+from ._datatypes import COMMON_FORMATS, Stored, find_datatype
+from ._formats import CONTAINERS, open_format
+from ._model import Capture, ChoiceError, Choices, Recording, Source
 from ._names import NameHints, read_name
-from ._raw import STANDARD_INPUT, open_raw
-from ._riff import is_wav
-from ._sigmf import describes, open_sigmf
-from ._sigmf_files import ARCHIVE, COMPRESSED, DATA, META, sibling
+from ._raw import STANDARD_INPUT
+from ._sigmf_files import META, sibling
+from ._times import cut_to, settle_times
 
 _log = logging.getLogger(__name__)
 
 
-def open_recording(
-    name: str,
+def open_file(
+    name: str | os.PathLike[str],
     format: str | None = None,
     rate: float | None = None,
     frequency: float | None = None,
     channel: int | None = None,
     capture: int | None = None,
+    *,
+    start: float | None = None,
+    duration: float | None = None,
+    snapshots: Pattern | None = None,
+    swap_iq: bool = False,
+    one_rate: bool = True,
 ) -> Recording:
-    """`name` is a path, or "-" for standard input."""
-    path = STANDARD_INPUT if name == "-" else Path(name)
-    if name != "-":
-        if not path.exists() and (meta := sibling(Path(name + META), META)):
-            path = meta  # SigMF tools name a recording without its suffix.
-        if path.is_dir():
-            raise ChoiceError("it is a folder; name one recording in it")
-        path.stat()
-    hints = read_name(path.name)
-    recording = _open(path, format and format.lower(), hints, channel)
+    """`name` is a path, or "-" for standard input.
+
+    `start` and `duration` are in seconds of stored samples. `snapshots` is the pattern of a file
+    that is thinned and does not say so. Without `one_rate`, the captures may differ in rate.
+    """
+    path = _find(name)
+    container = format.lower() if format and format.lower() in CONTAINERS else None
+    datatype = None if format is None or container else find_datatype(format)
+    if format is not None and not (container or datatype):
+        raise ChoiceError(
+            f"format {format!r} is unknown; give --format with one such as {COMMON_FORMATS}"
+        )
+    choices = Choices(datatype, channel, snapshots)
+    recording = open_format(path, container, choices, read_name(path.name))
+    for each in recording.captures:
+        each.period = recording.pattern.period if recording.pattern else 1
+    named = read_name(path.name, rate or recording.rate)
+    _settle_rate(recording, rate, named)
+    settle_times(recording, named.time)
     if capture is not None:
         _select(recording, capture)
-    _settle_rate(recording, rate, hints)
-    _settle_frequency(recording, frequency, hints)
-    if recording.captures and recording.captures[0].start is None:
-        recording.captures[0].start = hints.start
+    if start or duration:
+        recording.captures = cut_to(recording.captures, start or 0.0, duration)
+    if one_rate:
+        _check_one_rate(recording, "pick a capture with --capture, or use --start and --duration")
+    _settle_frequency(recording, frequency, named)
+    if swap_iq:
+        _swap_iq(recording)
     return recording
 
 
-def _open(path: Path, format: str | None, hints: NameHints, channel: int | None) -> Recording:
-    seekable = path != STANDARD_INPUT and path.is_file()
-    container = _container(path) if seekable else None
-    if format in ("wav", "sigmf"):
-        if not seekable:
-            raise ChoiceError(f"{format} cannot be read from a pipe; name the file itself")
-        container, format = format, None
-    if format is None and container:
-        return _open_container(path, container, channel)
-
-    datatype = hints.datatype if format is None else find_datatype(format)
-    if datatype is None:
-        problem = "its format is unknown" if format is None else f"format {format!r} is unknown"
-        raise ChoiceError(f"{problem}; give --format with one such as {COMMON_FORMATS}")
-    if container == "sigmf" and (path.suffix.lower() in (META, ARCHIVE) or sibling(path, META)):
-        try:
-            return _open_container(path, container, channel, datatype.name)
-        except RecordingError as error:
-            if path.suffix.lower() in (META, ARCHIVE):
-                raise
-            _log.warning("ignoring the SigMF metadata: %s", error)
-    check_channel(channel or 0, 1)
-    recording = open_raw(path, datatype)
-    recording.origins["format"] = "--format" if format else "the name"
-    return recording
+def _find(name: str | os.PathLike[str]) -> Path:
+    if name == "-":
+        return STANDARD_INPUT
+    path = Path(name)
+    if not path.exists() and (meta := sibling(Path(f"{path}{META}"), META)):
+        return meta  # SigMF tools name a recording without its suffix.
+    if path.is_dir():
+        raise ChoiceError("it is a folder; name one recording in it")
+    path.stat()
+    return path
 
 
-def _container(path: Path) -> str | None:
-    name = path.name.lower()
-    if name.endswith((META, DATA, ARCHIVE, *COMPRESSED)):
-        return "sigmf"
-    with path.open("rb") as file:
-        if is_wav(file.read(12)) or name.endswith(".wav"):
-            return "wav"
-    return "sigmf" if describes(path) else None
-
-
-def _open_container(
-    path: Path, container: str, channel: int | None, datatype: str | None = None
-) -> Recording:
-    if container == "wav":
-        from ._wav import open_wav  # loads libsndfile
-
-        recording = open_wav(path, channel)
-    else:
-        recording = open_sigmf(path, channel, datatype)
-    recording.origins["format"] = "--format" if datatype else "the header"
-    return recording
+def _filled(recording: Recording) -> list[Capture]:
+    return [capture for capture in recording.captures if capture.count != 0]
 
 
 def _select(recording: Recording, index: int) -> None:
@@ -101,26 +88,54 @@ def _select(recording: Recording, index: int) -> None:
     recording.captures = [recording.captures[index]]
 
 
-def _settle_rate(recording: Recording, flag: float | None, hints: NameHints) -> None:
-    choices = {"--rate": flag, "the header": recording.rate, "the name": hints.rate}
-    for origin, rate in choices.items():
-        if rate is not None:
-            recording.rate, recording.origins["rate"] = rate, origin
-            return
+def _check_one_rate(recording: Recording, remedy: str) -> None:
+    rates = list(dict.fromkeys(capture.rate for capture in _filled(recording)))
+    if len(rates) > 1:
+        first, second = (f"{rate:.10g}" if rate else "unknown" for rate in rates[:2])
+        raise ChoiceError(f"its sample rate changes from {first} to {second}; {remedy}")
 
 
-def _settle_frequency(recording: Recording, flag: float | None, hints: NameHints) -> None:
-    stated = {capture.frequency for capture in recording.captures if capture.length != 0}
+def _settle_rate(recording: Recording, option: float | None, named: NameHints) -> None:
+    if option is not None:
+        _check_one_rate(recording, "one --rate cannot hold, so drop it")
+    elif any(capture.rate for capture in recording.captures):
+        recording.origins.setdefault("rate", "the header")
+        return
+    if option or named.rate:
+        recording.origins["rate"] = "--rate" if option else "the name"
+        for capture in recording.captures:
+            capture.rate = option or named.rate
+    elif doubt := named.doubts.get("rate"):
+        _log.warning("in the name, %s; --rate settles it", doubt)
+
+
+def _settle_frequency(recording: Recording, option: float | None, named: NameHints) -> None:
+    stated = {capture.frequency for capture in _filled(recording)}
     # A real recording is audio or an IF, whatever station its name tells of.
-    named = hints.frequency if recording.is_complex else None
-    if flag is not None and len(stated) > 1:
+    named = named if recording.is_complex else NameHints()
+    if option is not None and len(stated) > 1:
         raise ChoiceError(
             f"its captures have {len(stated)} different frequencies, so one --freq cannot hold; "
             "drop it, or pick a capture with --capture"
         )
-    if flag is None and stated - {None}:
-        recording.origins["frequency"] = "the header"
-    elif flag is not None or named is not None:
-        recording.origins["frequency"] = "the name" if flag is None else "--freq"
+    if option is None and stated - {None}:
+        recording.origins.setdefault("frequency", "the header")
+    elif option is not None or named.frequency is not None:
+        recording.origins["frequency"] = "the name" if option is None else "--freq"
         for capture in recording.captures:
-            capture.frequency = named if flag is None else flag
+            capture.frequency = named.frequency if option is None else option
+    elif doubt := named.doubts.get("frequency"):
+        _log.warning("in the name, %s; --freq settles it", doubt)
+
+
+def _swap_iq(recording: Recording) -> None:
+    def swapping(source: Source) -> Source:
+        def swapped(first: int, count: int | None) -> Iterator[Stored]:
+            return (piece[..., ::-1] for piece in source(first, count))
+
+        return swapped
+
+    if not recording.is_complex:
+        raise ChoiceError("it is real, so it has no I and Q to swap; drop --swap-iq")
+    for capture in recording.captures:
+        capture.source = swapping(capture.source)

@@ -1,79 +1,153 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """SigMF: from metadata to captures."""
 
-import functools
 import itertools
 import logging
 from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
-from .._arrays import Complexes
-from ._datatypes import find_datatype
-from ._model import Capture, Recording, RecordingError, check_channel
-from ._pieces import Extent, read_extents
-from ._sigmf_files import Stored, locate
-from ._sigmf_metadata import Section, read_metadata
+from .._native import pattern as Pattern
+from . import _thinned as thinned
+from ._datatypes import Datatype, datatype_of, find_datatype
+from ._model import (
+    HIGHEST_FREQUENCY,
+    HIGHEST_RATE,
+    LOWEST_RATE,
+    Capture,
+    ChoiceError,
+    Choices,
+    Recording,
+    RecordingError,
+    pick_channel,
+)
+from ._pieces import Extent, Frame, file_source
+from ._sigmf_files import DATA, META, Region, locate, locate_in_archive, sibling, whole_file
+from ._sigmf_metadata import Metadata, Section, read_metadata
+from ._times import agree
 
 _MOST_CHANNELS = 65536
-_CLOCK_SLACK = 2e-6  # core:datetime usually ends at microseconds
+_NOTES = ("core:author", "core:description", "core:hw", "core:license")
 
 _log = logging.getLogger(__name__)
 
 
-def open_sigmf(path: Path, channel: int | None, forced_datatype: str | None) -> Recording:
-    meta, find_data = locate(path)
-    general, sections = read_metadata(meta)
-    name = forced_datatype or general.text("core:datatype")
-    datatype = find_datatype(name or "")
+def open_sigmf(path: Path, choices: Choices, is_archive: bool) -> Recording:
+    meta, find_data = locate_in_archive(path) if is_archive else locate(path)
+    metadata = read_metadata(meta)
+    return _open(meta, metadata, find_data(metadata.general.text("core:dataset")), choices)
+
+
+def open_described(path: Path, choices: Choices, named: Datatype | None) -> Recording | None:
+    """A raw file, if the metadata beside it names it, or has no samples of its own."""
+    own = sibling(path.with_name(path.name + META), META)
+    meta = own or sibling(path, META)
+    if meta is None:
+        return None
+    try:
+        metadata = read_metadata(whole_file(meta))
+        dataset = metadata.general.text("core:dataset")
+    except RecordingError as error:
+        _log.warning("ignoring %s: %s", meta.name, error)
+        return None
+    if dataset is not None:
+        if dataset.removeprefix("./") != path.name:
+            return None
+    elif sibling(meta, DATA) or thinned.is_thinned(metadata.general):
+        return None
+    stated = find_datatype(str(metadata.general.get("core:datatype")))
+    is_guess = not (dataset or own or choices.datatype)
+    if is_guess and named and stated and named.sigmf_name != stated.sigmf_name:
+        raise ChoiceError(
+            f"its name says {named.name} and {meta.name} says {stated.name}; "
+            "give --format, or move that file away if it describes another"
+        )
+    return _open(whole_file(meta), metadata, whole_file(path), choices)
+
+
+def _open(meta: Region, metadata: Metadata, data: Region, choices: Choices) -> Recording:
+    general = metadata.general
+    channels = general.count("core:num_channels", 1, 1, _MOST_CHANNELS)
+    pattern = thinned.read_pattern(general, channels) if thinned.is_thinned(general) else None
+    frame = _frame(general, channels, pattern, choices)
+    captures = _captures(metadata, data, frame, pattern)
+    kind = frame.datatype.name
+    if frame.channel is not None and frame.channels > 1:
+        kind += f", channel {frame.channel}"
+    name = f"{'thinned ' * bool(pattern)}SigMF ({kind})"
+    recording = Recording([meta.path, data.path], name, frame.datatype, captures)
+    recording.pattern, recording.annotations = pattern or choices.snapshots, metadata.annotations
+    recording.notes = {k: general.get(k) for k in _NOTES if isinstance(general.get(k), str)}
+    return recording
+
+
+def _frame(general: Section, channels: int, pattern: Pattern | None, choices: Choices) -> Frame:
+    name = general.get("core:datatype") if choices.datatype else general.text("core:datatype")
+    stated = find_datatype(str(name))
+    datatype = choices.datatype or stated
     if datatype is None:
         raise RecordingError(f"core:datatype is {name!r}; use one like cf32_le, ci16_be or cu8")
-    rate = general.number("core:sample_rate", 1e-9, 1e15)
-    channels = general.count("core:num_channels", 1, 1, _MOST_CHANNELS)
-    check_channel(channel or 0, channels)
-    if channels > 1 and channel is None:
-        _log.warning("reading channel 0 of %d; --channel picks another", channels)
-    data = find_data(general.text("core:dataset"))
-    frame_bytes = channels * datatype.size
+    width = 8 * datatype.component.itemsize
+    if datatype.component.kind == "i" and pattern:
+        datatype = replace(datatype, bits=general.count(thinned.BITS, 0, 2, width) or None)
+    elif datatype.component.kind == "i" and width == 32 and general.get("sdrangel:rx_bits") == 24:
+        datatype = replace(datatype, bits=24)
 
-    def read(extent: Extent) -> Iterator[Complexes]:
-        for piece in read_extents(data.path, [extent], frame_bytes):
-            yield datatype.decode(piece, channels, channel or 0)
+    if pattern:
+        if choices.channel is not None:
+            raise ChoiceError("its channels are the positions of its pattern; drop --channel")
+        return Frame(datatype, channels, None)
+    may_pair = stated is not None and not stated.is_complex and channels % 2 == 0
+    if may_pair and datatype.is_complex:
+        channels //= 2
+    if choices.snapshots:
+        if channels != choices.snapshots.size:
+            raise ChoiceError(
+                f"it has {channels} channels and a snapshot {choices.snapshots.size} samples; "
+                "give the -M and -N that they were taken with, or drop --snapshots"
+            )
+        return Frame(datatype, channels, None)
+    advice = ""
+    if channels == 2 and not datatype.is_complex:
+        advice = f", and --format {datatype_of(datatype.component, True).name} reads them as I/Q"
+    return Frame(datatype, channels, pick_channel(choices.channel, channels, advice))
 
+
+def _captures(
+    metadata: Metadata, data: Region, frame: Frame, pattern: Pattern | None
+) -> list[Capture]:
+    general, sections, _ = metadata
+    usual_rate = general.number("core:sample_rate", LOWEST_RATE, HIGHEST_RATE)
+    own_rate = thinned.RATE if pattern else "sdrangel:sample_rate"
     captures: list[Capture] = []
     expected_index = expected_time = None
-    for section, first, extent in _lay_out(general, sections, data, frame_bytes):
-        length = extent[1] // frame_bytes
-        frequency = section.number("core:frequency", -1e15, 1e15)
-        index, start = section.count("core:global_index", first), section.time("core:datetime")
-        continues = index == expected_index and frequency == captures[-1].frequency
-        if start is None:
-            start = expected_time
-        elif expected_time is not None and rate:
-            continues &= abs(start - expected_time) <= max(_CLOCK_SLACK, 0.5 / rate)
-        elif not rate:
-            continues = False
-        captures.append(
-            Capture(functools.partial(read, extent), length, frequency, start, continues)
-        )
-        expected_index = index + length
-        expected_time = start + length / rate if start is not None and rate else None
-
-    kind = datatype.name + (f", channel {channel or 0}" if channels > 1 else "")
-    return Recording([meta.path, data.path], f"SigMF ({kind})", captures, rate, datatype.is_complex)
-
-
-def describes(path: Path) -> bool:
-    """Whether metadata beside this file names it as its core:dataset."""
-    try:
-        meta, find_data = locate(path)
-        find_data(read_metadata(meta)[0].text("core:dataset"))
-    except RecordingError:
-        return False
-    return True
+    for section, first, extent in _lay_out(general, sections, data, frame.size):
+        source, count = file_source(data.path, [extent], frame)
+        rate = section.number(own_rate, LOWEST_RATE, HIGHEST_RATE) or usual_rate
+        frequency = section.number("core:frequency", -HIGHEST_FREQUENCY, HIGHEST_FREQUENCY)
+        index, time = section.count("core:global_index", first), section.time("core:datetime")
+        full_rate = thinned.full_rate(rate, pattern.period) if pattern and rate else rate
+        capture = Capture(frame.datatype, source, count, full_rate, frequency, time)
+        lost = 0 if expected_index is None else max(index - expected_index, 0)
+        capture.lost = lost * (pattern.period if pattern else 1)
+        # In a thinned recording the pattern begins anew with each capture.
+        if index == expected_index and not pattern:
+            is_alike = (rate, frequency) == (captures[-1].rate, captures[-1].frequency)
+            is_timely = time is None or (
+                bool(rate) and (expected_time is None or agree(time, expected_time, rate, True))
+            )
+            capture.continues = is_alike and is_timely
+        captures.append(capture)
+        if time is None and expected_time is not None and rate:
+            time = expected_time + lost / Fraction(rate)
+        expected_index = index + count
+        expected_time = time + count / Fraction(rate) if time is not None and rate else None
+    return captures
 
 
 def _lay_out(
-    general: Section, sections: list[Section], data: Stored, frame_bytes: int
+    general: Section, sections: list[Section], data: Region, frame_bytes: int
 ) -> Iterator[tuple[Section, int, Extent]]:
     """Each capture with the index of its first sample and its bytes."""
     starts = [section.count("core:sample_start") for section in sections]

@@ -9,14 +9,14 @@ from typing import NamedTuple
 from ._model import RecordingError
 
 META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
-COMPRESSED = (".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
+COLLECTION = ".sigmf-collection"
 LARGEST_METADATA = 64 << 20
 _LONGEST_NAME = 255
 _MOST_MEMBERS = 10_000
 _LARGEST_TAR_HEADER = 1 << 20
 
 
-class Stored(NamedTuple):
+class Region(NamedTuple):
     """Bytes in a file. An archive is read in place: nothing is ever unpacked."""
 
     path: Path
@@ -25,23 +25,18 @@ class Stored(NamedTuple):
 
 
 # Takes core:dataset, where the metadata has one.
-FindData = Callable[[str | None], Stored]
+FindData = Callable[[str | None], Region]
 
 
-def locate(path: Path) -> tuple[Stored, FindData]:
-    """`path` is the metadata, the samples or the archive."""
-    name = path.name.lower()
-    if name.endswith(COMPRESSED):
-        raise RecordingError("it is a compressed archive; unpack it and name the .sigmf-meta file")
-    if name.endswith(ARCHIVE):
-        return _in_archive(path)
-    meta = path if name.endswith(META) else sibling(path, META)
+def locate(path: Path) -> tuple[Region, FindData]:
+    """`path` is the metadata or the samples."""
+    meta = path if path.name.lower().endswith(META) else sibling(path, META)
     if meta is None:
         raise RecordingError(
             f"{path.stem}{META} is missing; put it beside the samples, or give --format and --rate"
         )
 
-    def find_data(dataset: str | None) -> Stored:
+    def find_data(dataset: str | None) -> Region:
         data = sibling(meta, DATA) if dataset is None else _inside(meta.parent, dataset)
         if data is None or not data.is_file():
             wanted = dataset or meta.stem + DATA
@@ -50,24 +45,25 @@ def locate(path: Path) -> tuple[Stored, FindData]:
             raise RecordingError(
                 f"{meta.name} describes {data.name!r}; name that, or give --format"
             )
-        return _whole(data)
+        return whole_file(data)
 
-    return _whole(meta), find_data
+    return whole_file(meta), find_data
 
 
 def sibling(path: Path, suffix: str) -> Path | None:
     """The file with the same stem and this suffix, in any letter case."""
-    if (usual := path.with_name(path.stem + suffix)).is_file():
-        return usual
+    usual = path.with_name(path.stem + suffix)
     wanted = usual.name.lower()
     try:
+        if usual.is_file():
+            return usual
         return next(p for p in path.parent.iterdir() if p.name.lower() == wanted and p.is_file())
-    except (StopIteration, PermissionError):
+    except (StopIteration, OSError):  # The name may be too long, or the folder unreadable.
         return None
 
 
-def _whole(path: Path) -> Stored:
-    return Stored(path, 0, path.stat().st_size)
+def whole_file(path: Path) -> Region:
+    return Region(path, 0, path.stat().st_size)
 
 
 def _inside(folder: Path, dataset: str) -> Path:
@@ -99,7 +95,7 @@ class _BoundedInfo(tarfile.TarInfo):
         return super()._proc_member(archive)  # type: ignore[misc]
 
 
-def _in_archive(path: Path) -> tuple[Stored, FindData]:
+def locate_in_archive(path: Path) -> tuple[Region, FindData]:
     members = {}
     try:
         with tarfile.open(path, "r:", tarinfo=_BoundedInfo) as archive:
@@ -109,7 +105,7 @@ def _in_archive(path: Path) -> tuple[Stored, FindData]:
                 name = PurePosixPath(member.name)
                 # macOS adds a ._ twin of every file.
                 if member.isreg() and not member.issparse() and not name.name.startswith("._"):
-                    members[name] = Stored(path, member.offset_data, member.size)
+                    members[name] = Region(path, member.offset_data, member.size)
     except (tarfile.TarError, ValueError, OverflowError, RecursionError) as error:
         raise RecordingError(
             f"it is no whole, plain tar archive ({error}); unpack it and name the {META} file"
@@ -120,7 +116,7 @@ def _in_archive(path: Path) -> tuple[Stored, FindData]:
             f"the archive holds {len(metas)} recordings; unpack it and name one {META} file"
         )
 
-    def find_data(dataset: str | None) -> Stored:
+    def find_data(dataset: str | None) -> Region:
         wanted = [metas[0].stem + DATA] if dataset is None else [_plain_name(dataset)]
         wanted.append(metas[0].stem + DATA)  # The sigmf package renames a dataset as it packs.
         folder = {n.name.lower(): m for n, m in members.items() if n.parent == metas[0].parent}

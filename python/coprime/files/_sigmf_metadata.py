@@ -5,10 +5,11 @@ import json
 import logging
 import re
 from datetime import datetime, timezone
-from typing import Any
+from fractions import Fraction
+from typing import Any, NamedTuple
 
-from ._model import RecordingError
-from ._sigmf_files import LARGEST_METADATA, Stored
+from ._model import RecordingError, brief
+from ._sigmf_files import LARGEST_METADATA, Region
 
 _DATETIME = re.compile(r"(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d)(\.\d+)?(Z|[+-]\d\d:\d\d)?", re.I)
 
@@ -20,16 +21,22 @@ class Section:
 
     def __init__(self, name: str, fields: Any) -> None:
         if not isinstance(fields, dict):
-            raise RecordingError(f"{name} in the metadata is {_brief(fields)}; use a JSON object")
+            raise RecordingError(f"{name} in the metadata is {brief(fields)}; use a JSON object")
         self._fields = fields
         for key in fields:
-            if key != (meant := key.strip().lower()) and meant.startswith("core:"):
-                raise RecordingError(f"the metadata has the key {_brief(key)}; write {meant!r}")
+            if key != (meant := key.strip().lower()) and meant.startswith(("core:", "coprime:")):
+                raise RecordingError(f"the metadata has the key {brief(key)}; write {meant!r}")
+
+    def get(self, key: str) -> Any:
+        return self._fields.get(key)
+
+    def has(self, key: str) -> bool:
+        return self._fields.get(key) is not None
 
     def text(self, key: str) -> str | None:
         value = self._fields.get(key)
         if value is not None and not isinstance(value, str):
-            raise RecordingError(f"{key} is {_brief(value)}; use a string")
+            raise RecordingError(f"{key} is {brief(value)}; use a string")
         return value
 
     def number(self, key: str, lowest: float, highest: float) -> float | None:
@@ -38,7 +45,7 @@ class Section:
             return None
         if type(value) not in (int, float) or not lowest <= value <= highest:
             raise RecordingError(
-                f"{key} is {_brief(value)}; use a number from {lowest:g} to {highest:g}"
+                f"{key} is {brief(value)}; use a number from {lowest:g} to {highest:g}"
             )
         return float(value)
 
@@ -46,13 +53,19 @@ class Section:
         value = self._fields.get(key)
         if value is None:
             return default
-        if type(value) not in (int, float) or not lowest <= value <= highest or value % 1:
+        if not _is_whole(value, lowest, highest):
             raise RecordingError(
-                f"{key} is {_brief(value)}; use a whole number from {lowest} to {highest}"
+                f"{key} is {brief(value)}; use a whole number from {lowest} to {highest}"
             )
         return int(value)
 
-    def time(self, key: str) -> float | None:
+    def counts(self, key: str) -> list[int]:
+        values = self._fields.get(key)
+        if not isinstance(values, list) or not all(_is_whole(v, 0, 1 << 62) for v in values):
+            raise RecordingError(f"{key} is {brief(values)}; use an array of whole numbers from 0")
+        return list(map(int, values))
+
+    def time(self, key: str) -> Fraction | None:
         """In seconds since 1970. A spectrum does not depend on it, so a bad one only warns."""
         value = self._fields.get(key)
         if value is None:
@@ -62,15 +75,20 @@ class Section:
                 zone = (match[4] or "Z").upper().replace("Z", "+00:00")
                 whole = datetime.fromisoformat(f"{match[1]}T{match[2]}{zone}")
                 if whole.astimezone(timezone.utc).year in range(1970, 9000):
-                    return whole.timestamp() + float(match[3] or 0)
+                    return int(whole.timestamp()) + Fraction(match[3] or 0)
         except (ValueError, OverflowError):
             pass
-        _log.warning("%s is %s, not like 2024-01-31T12:00:00Z; ignoring it", key, _brief(value))
+        _log.warning("%s is %s, not like 2024-01-31T12:00:00Z; ignoring it", key, brief(value))
         return None
 
 
-def read_metadata(stored: Stored) -> tuple[Section, list[Section]]:
-    """The global object and the captures."""
+class Metadata(NamedTuple):
+    general: Section
+    captures: list[Section]
+    annotations: int
+
+
+def read_metadata(stored: Region) -> Metadata:
     if stored.length > LARGEST_METADATA:
         raise RecordingError(
             f"its metadata has {stored.length} bytes and the limit is {LARGEST_METADATA}; "
@@ -94,19 +112,23 @@ def read_metadata(stored: Stored) -> tuple[Section, list[Section]]:
             raise RecordingError(f"the metadata has the key {key!r}; write 'captures'")
     captures = document.get("captures") or [{}]
     if not isinstance(captures, list):
-        raise RecordingError(f"captures is {_brief(captures)}; use a JSON array")
-    return Section("global", document["global"]), [Section("a capture", c) for c in captures]
+        raise RecordingError(f"captures is {brief(captures)}; use a JSON array")
+    annotations = document.get("annotations")
+    return Metadata(
+        Section("global", document["global"]),
+        [Section("a capture", capture) for capture in captures],
+        len(annotations) if isinstance(annotations, list) else 0,
+    )
+
+
+def _is_whole(value: Any, lowest: int, highest: int) -> bool:
+    return type(value) in (int, float) and lowest <= value <= highest and not value % 1
 
 
 def _without_conflicts(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     for key, value in pairs:
         if key in fields and fields[key] != value:
-            raise RecordingError(f"the metadata gives {_brief(key)} twice; keep one")
+            raise RecordingError(f"the metadata gives {brief(key)} twice; keep one")
         fields[key] = value
     return fields
-
-
-def _brief(value: Any) -> str:
-    text = repr(value)
-    return text if len(text) <= 60 else text[:57] + "..."

@@ -1,0 +1,110 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""When each capture began, and which part of a recording lies between two times."""
+
+import itertools
+import time
+from dataclasses import replace
+from datetime import datetime, timedelta, timezone
+from fractions import Fraction
+
+from ._model import FIRST_DATE, Capture, ChoiceError, Recording
+
+LATEST = 220_000_000_000  # the year 8941, in seconds since 1970
+_EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
+_CLOCK_SLACK = 2e-6  # Dates usually end at microseconds.
+
+
+def plausible(seconds: Fraction) -> Fraction | None:
+    return seconds if FIRST_DATE <= seconds < LATEST else None
+
+
+def date_of(*fields: int | str, local: bool = False) -> Fraction | None:
+    """From the year down to the second. None for a date that never was."""
+    year, month, day, hour, minute, second = map(int, fields)
+    try:
+        zone = None if local else timezone.utc
+        date = datetime(year, month, day, hour, minute, second, tzinfo=zone)
+        return plausible(Fraction(int(date.timestamp())))
+    except (ValueError, OverflowError, OSError):
+        return None
+
+
+def iso_date(seconds: Fraction) -> str:
+    """To the picosecond, with no more digits than it takes, and at least six."""
+    whole, picoseconds = divmod(round(seconds * 10**12), 10**12)
+    decimals = f"{picoseconds:012d}".rstrip("0").ljust(6, "0")
+    return f"{_EPOCH + timedelta(seconds=whole):%Y-%m-%dT%H:%M:%S}.{decimals}Z"
+
+
+def agree(one: Fraction, other: Fraction, rate: float | None, is_date: bool = False) -> bool:
+    """Whether two times are those of one sample."""
+    slack = max(0.5 / rate if rate else 0.0, _CLOCK_SLACK if is_date else 0.0)
+    return abs(one - other) <= slack
+
+
+def duration(capture: Capture) -> Fraction:
+    return _seconds(capture, capture.length or 0)
+
+
+def settle_times(recording: Recording, named: Fraction | None) -> None:
+    """Completes `time` where there is a clock, and sets `start`. `named` is the name's time."""
+    captures = recording.captures
+    if not captures:
+        return
+    steps = [duration(a) + _seconds(b, b.lost) for a, b in itertools.pairwise(captures)]
+    known = next((i for i, capture in enumerate(captures) if capture.time is not None), 0)
+    clock = (captures[known].time or 0) - sum(steps[:known], Fraction(0))
+    has_clock = any(capture.time is not None or capture.lost for capture in captures)
+    times = []
+    for capture, step in zip(captures, [*steps, Fraction(0)], strict=True):
+        clock = clock if capture.time is None else capture.time
+        times.append(clock)
+        clock += step
+
+    # Times that are no dates are placed by the name, or end when the file was last written.
+    undated = [pair for pair in zip(times, captures, strict=True) if pair[0] < FIRST_DATE]
+    shift = Fraction(0)
+    if undated and named is not None:
+        shift = named - undated[0][0]
+        times, has_clock = [t + shift * (t < FIRST_DATE) for t in times], True
+    elif undated:
+        written = time.time() if captures[0].is_pipe else recording.files[-1].stat().st_mtime
+        shift = Fraction(written) - max(t + duration(capture) for t, capture in undated)
+    for capture, own in zip(captures, times, strict=True):
+        capture.time = own if has_clock and 0 <= own < LATEST else None
+        capture.start = float(min(max(own + shift * (own < FIRST_DATE), 0), LATEST))
+
+
+def cut_to(captures: list[Capture], start: float, length: float | None) -> list[Capture]:
+    """Both are in seconds of stored samples, so gaps do not count."""
+    if any(capture.rate is None for capture in captures):
+        raise ChoiceError("--start and --duration need the sample rate; give --rate")
+    kept: list[Capture] = []
+    before = Fraction(0)
+    for capture in captures:
+        item = _seconds(capture, capture.period)
+        first = max(round((Fraction(start) - before) / item), 0)
+        stop = None if length is None else round((Fraction(start + length) - before) / item)
+        if capture.count is not None:
+            stop = capture.count if stop is None else min(stop, capture.count)
+        before += duration(capture)
+        if stop is None or first < stop:
+            kept.append(
+                replace(
+                    capture,
+                    first=capture.first + first,
+                    count=None if stop is None else stop - first,
+                    time=None if capture.time is None else capture.time + first * item,
+                    start=capture.start + float(first * item),
+                    continues=capture.continues and bool(kept),
+                )
+            )
+    if kept:
+        return kept
+    if start < before or any(capture.is_pipe for capture in captures):
+        raise ChoiceError("--start and --duration leave no sample; ask for more")
+    raise ChoiceError(f"--start {start:g} is past its end; it lasts {float(before):.6g} s")
+
+
+def _seconds(capture: Capture, samples: int) -> Fraction:
+    return samples / Fraction(capture.rate) if capture.rate else Fraction(0)
