@@ -30,11 +30,12 @@ void prefetch(const float* values, size_t count)
 void check_residues(const pattern& pattern)
 {
     const auto pairs = weights(pattern);
-    for (size_t residue = 1; residue < pairs.size(); ++residue) {
-        if (pairs[residue] == 0 && pairs[pairs.size() - residue] == 0) {
-            refuse("no two positions differ by ", residue, " modulo the period ", pairs.size(),
-                   ", so this pattern cannot be unfolded; add a position, use a co-prime pair, "
-                   "or use the correlogram");
+    const auto period = static_cast<size_t>(pattern.period());
+    for (size_t residue = 1; residue < period; ++residue) {
+        if (pairs[residue] == 0 && pairs[period - residue] == 0) {
+            refuse("no two positions differ by ", residue, " modulo the period ", period,
+                   ", so this pattern cannot be unfolded; use a shorter period, more "
+                   "positions, or the correlogram");
         }
     }
 }

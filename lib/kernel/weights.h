@@ -3,12 +3,14 @@
 
 #include <gnuradio/coprime/pattern.h>
 
+#include <algorithm>
+
 namespace gr::coprime::kernel {
 
-//! z(l) for 0 <= l < period: how many pairs of positions lie l apart.
+//! z(l) up to the period or the full range of lags: how many pairs of positions lie l apart.
 inline std::vector<int> weights(const pattern& pattern)
 {
-    std::vector<int> pairs(static_cast<size_t>(pattern.period()));
+    std::vector<int> pairs(std::max(pattern.period(), pattern.num_lags("full")));
     const auto& positions = pattern.positions();
     for (size_t a = 0; a < positions.size(); ++a) {
         for (size_t b = 0; b <= a; ++b) {
