@@ -224,3 +224,34 @@ def start():
 {ending}
 """
     assert succeed(sys.executable, "-c", script, timeout=120).stderr == ""
+
+
+@pytest.mark.parametrize("name", ["spectrum", "unfolder"])
+def test_bounds_may_be_connected_and_disconnected_under_lock(name):
+    x, chain = scene(3 * 672), eval(CHAINS[name], {}, _Public())
+    bounds = [Sink(chain[-1]), Sink(chain[-1])]
+    with started(*chain) as (graph, tap, sink):
+        for piece, change in enumerate([graph.connect, graph.disconnect]):
+            tap.give(x[672 * piece : 672 * (piece + 1)], [(672 * piece, "rx_freq", 1e6 + piece)])
+            drain(tap, *chain, sink.block)
+            wait_until(lambda: piece == 0 or all(b.block.nitems_read(0) for b in bounds))  # noqa: B023
+            with locked(graph, tap):
+                for port, bound in enumerate(bounds, 1):
+                    change((chain[-1], port), bound.block)
+        tap.give(x[2 * 672 :], [(2 * 672, "rx_freq", 1e6 + 2)])
+    spectra, (lower, upper) = sink.output(), (bound.output() for bound in bounds)
+    assert in_order(spectra, "rx_freq") == [1e6, 1e6 + 1, 1e6 + 2]
+    assert in_order(lower, "rx_freq") == in_order(upper, "rx_freq") == [1e6 + 1]
+    assert np.all((lower.items <= spectra.items[1]) & (spectra.items[1] < upper.items))
+
+
+def test_500_segments_make_5_timed_spectra_across_an_empty_lock():
+    x, block = noise(672 * 501), coprime.spectrum_c(PATTERN, method="linear")
+    with started(block) as (graph, tap, sink):
+        tap.give(x[: 672 * 191], radio_tags(0, START))
+        drain(tap, block, sink.block)
+        with locked(graph, tap):
+            pass
+        tap.give(x[672 * 191 :])
+    times = START + np.arange(5) * 67_200 / RATE
+    assert in_order(sink.output(), "rx_time") == pytest.approx(times, abs=1e-9)

@@ -12,7 +12,9 @@ def test_setters_from_another_thread_while_running():
     sampler, combiner = coprime.sampler_c(PATTERN), coprime.combiner(PATTERN, calibrate=True)
     lags, correlogram = coprime.autocorrelator(PATTERN), coprime.correlogram(PATTERN, fft_size=84)
     matrices, unfolder = coprime.cross_spectra(PATTERN, 84, 1), coprime.unfolder(PATTERN, 84, 1)
-    graph, sinks = gr.top_block(), [blocks.vector_sink_f(84), blocks.vector_sink_f(84)]
+    graph, sinks = gr.top_block(), [blocks.vector_sink_f(84) for _ in range(3)]
+    spectrum = coprime.spectrum_c(PATTERN, 84, 1)
+    graph.connect(blocks.vector_source_c(x, True), spectrum, sinks[2])
     graph.connect(blocks.vector_source_c(x, True), sampler, matrices, unfolder, sinks[0])
     graph.connect(blocks.vector_source_c(x[::3], True), (combiner, 0))
     graph.connect(blocks.vector_source_c(x[::7], True), (combiner, 1))
@@ -23,9 +25,12 @@ def test_setters_from_another_thread_while_running():
         turn = next(turns)
         for setter in (lags.set_snapshots, matrices.set_averages, unfolder.set_averages):
             setter(1 + turn * 37 % 300)
+        spectrum.set_averages(1 + turn * 37 % 300)
+        for block in (sampler, combiner, spectrum):
+            block.set_samp_rate(1e6 + turn // 9)
         correlogram.set_averages(1 + turn % 5)
         correlogram.set_alpha(1 / (1 + turn % 7))
-        [sampler, combiner, lags, correlogram, matrices][turn % 5].reset()
+        [sampler, combiner, lags, correlogram, matrices, unfolder, spectrum][turn % 7].reset()
         return turn > 1000 and min(sink.nitems_read(0) for sink in sinks) > 20
 
     graph.start()
