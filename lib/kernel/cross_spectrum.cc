@@ -11,12 +11,6 @@ namespace gr::coprime::kernel {
 
 namespace {
 
-template <class Value>
-fftwf_complex* as_fftw(Value* values)
-{
-    return reinterpret_cast<fftwf_complex*>(values);
-}
-
 constexpr size_t prefetch_lead = 16; // snapshots
 
 //! The input lies in another core's cache: fetch it while the FFT runs.
@@ -77,15 +71,8 @@ cross_spectrum::cross_spectrum(const pattern& pattern,
                parts),
       d_hop(window.size() / pattern.period() / 2), d_half_floats(2 * d_hop * snapshot_length()),
       d_window(aligned_zeros<float>(2 * d_half_floats)),
-      d_segment(aligned_zeros<float>(2 * d_half_floats)),
-      d_next_segment(aligned_zeros<float>(2 * d_half_floats)), d_plan([&] {
-          // One transform for each position, side by side in memory, so FFTW vectorises them.
-          const auto length = static_cast<int>(2 * d_hop);
-          const auto size = static_cast<int>(snapshot_length());
-          return fftwf_plan_many_dft(1, &length, size, as_fftw(d_segment.get()), nullptr, size, 1,
-                                     as_fftw(d_sum.next_term()), nullptr, size, 1, FFTW_FORWARD,
-                                     FFTW_ESTIMATE | FFTW_DESTROY_INPUT);
-      })
+      d_older(aligned_zeros<float>(d_half_floats)), d_newer(aligned_zeros<float>(d_half_floats)),
+      d_fft(segment_fft::make(2 * d_hop, snapshot_length()))
 {
     const auto period = static_cast<size_t>(pattern.period());
     const double turn = -2 * M_PI / static_cast<double>(window.size());
@@ -112,22 +99,14 @@ cross_spectrum::cross_spectrum(const pattern& pattern,
 void cross_spectrum::add(const std::complex<float>* snapshots, size_t count)
 {
     const size_t floats = 2 * snapshot_length();
+    const auto* values = reinterpret_cast<const float*>(snapshots);
     while (count > 0) {
         const size_t taken = std::min(count, d_hop - d_filled);
-        const size_t early = d_filled * floats;
-        const size_t late = early + d_half_floats;
-        const auto* values = reinterpret_cast<const float*>(snapshots);
         if (count >= taken + prefetch_lead) {
             prefetch(values + prefetch_lead * floats, taken * floats);
         }
-        // Every snapshot ends one segment and begins the next.
-        const float energy =
-            d_routines.weigh(values, taken * floats, &d_window[late], &d_segment[late],
-                             &d_window[early], &d_next_segment[early]);
-        if (!std::isfinite(energy) && !is_usable(snapshots, taken * snapshot_length())) {
-            d_newer_usable = false;
-        }
-        snapshots += taken * snapshot_length();
+        std::copy_n(values, taken * floats, &d_newer[d_filled * floats]);
+        values += taken * floats;
         count -= taken;
         d_filled += taken;
         if (d_filled == d_hop) {
@@ -136,16 +115,23 @@ void cross_spectrum::add(const std::complex<float>* snapshots, size_t count)
     }
 }
 
+//! Every half ends one segment and begins the next.
 void cross_spectrum::finish_half()
 {
-    if (d_has_older && d_older_usable && d_newer_usable) {
-        fftwf_execute_dft(d_plan.get(), as_fftw(d_segment.get()), as_fftw(d_sum.next_term()));
-        d_sum.commit();
+    const float energy = d_routines.energy(d_newer.get(), d_half_floats);
+    const bool usable =
+        std::isfinite(energy) ||
+        is_usable(reinterpret_cast<const std::complex<float>*>(d_newer.get()), d_half_floats / 2);
+    if (d_has_older && d_older_usable && usable) {
+        d_fft->transform(d_older.get(), d_newer.get(), d_window.get(),
+                         reinterpret_cast<float*>(d_sum.next_term()));
+        d_sum.commit(d_older_energy + energy);
     } else if (d_has_older) {
         d_sum.leave_out();
     }
-    std::swap(d_segment, d_next_segment);
-    d_older_usable = std::exchange(d_newer_usable, true);
+    std::swap(d_older, d_newer);
+    d_older_energy = energy;
+    d_older_usable = usable;
     d_older_used = std::exchange(d_has_older, true);
     d_filled = 0;
 }
@@ -155,7 +141,6 @@ size_t cross_spectrum::interrupt()
     const size_t lost = unused();
     d_filled = 0;
     d_has_older = false;
-    d_newer_usable = true;
     return lost;
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "averager.h"
-#include "fft_plan.h"
+#include "segment_fft.h"
 
 #include <gnuradio/coprime/pattern.h>
 
@@ -35,15 +35,15 @@ private:
     const size_t d_hop;
     const size_t d_half_floats;
     aligned<float> d_window;
-    aligned<float> d_segment;
-    aligned<float> d_next_segment;
+    aligned<float> d_older; // the segment's two halves
+    aligned<float> d_newer;
     std::vector<std::complex<double>> d_twiddles;
-    fft_plan<fftwf_plan, fftwf_destroy_plan> d_plan;
+    const std::unique_ptr<segment_fft> d_fft;
     size_t d_filled = 0;
     bool d_has_older = false;
     bool d_older_used = false;
     bool d_older_usable = true;
-    bool d_newer_usable = true;
+    float d_older_energy = 0;
 };
 
 } // namespace gr::coprime::kernel

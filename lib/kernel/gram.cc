@@ -165,31 +165,6 @@ float energy(const float* values, size_t count)
     return sum;
 }
 
-float weigh(const float* values,
-            size_t count,
-            const float* first_window,
-            float* first,
-            const float* second_window,
-            float* second)
-{
-    const floats d;
-    auto squares = hn::Zero(d);
-    size_t i = 0;
-    for (; i + hn::Lanes(d) <= count; i += hn::Lanes(d)) {
-        const auto v = hn::LoadU(d, values + i);
-        squares = hn::Add(squares, hn::Mul(v, v));
-        hn::StoreU(hn::Mul(v, hn::LoadU(d, first_window + i)), d, first + i);
-        hn::StoreU(hn::Mul(v, hn::LoadU(d, second_window + i)), d, second + i);
-    }
-    float sum = hn::GetLane(hn::SumOfLanes(d, squares));
-    for (; i < count; ++i) {
-        sum += values[i] * values[i];
-        first[i] = values[i] * first_window[i];
-        second[i] = values[i] * second_window[i];
-    }
-    return sum;
-}
-
 } // namespace gr::coprime::kernel::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -200,7 +175,6 @@ namespace gr::coprime::kernel {
 
 HWY_EXPORT(accumulate);
 HWY_EXPORT(energy);
-HWY_EXPORT(weigh);
 
 namespace {
 
@@ -237,31 +211,16 @@ float scalar_energy(const float* values, size_t count)
     return sum;
 }
 
-float scalar_weigh(const float* values,
-                   size_t count,
-                   const float* first_window,
-                   float* first,
-                   const float* second_window,
-                   float* second)
-{
-    for (size_t i = 0; i < count; ++i) {
-        first[i] = values[i] * first_window[i];
-        second[i] = values[i] * second_window[i];
-    }
-    return scalar_energy(values, count);
-}
-
 std::vector<gram_routines> find_variants()
 {
     std::vector<gram_routines> variants;
     for (const auto& [name, index] : usable_instruction_sets()) {
         if (name != "scalar") {
-            variants.push_back({name, HWY_DISPATCH_TABLE(accumulate)[index],
-                                HWY_DISPATCH_TABLE(energy)[index],
-                                HWY_DISPATCH_TABLE(weigh)[index]});
+            variants.push_back(
+                {name, HWY_DISPATCH_TABLE(accumulate)[index], HWY_DISPATCH_TABLE(energy)[index]});
         }
     }
-    variants.push_back({"scalar", scalar_accumulate, scalar_energy, scalar_weigh});
+    variants.push_back({"scalar", scalar_accumulate, scalar_energy});
     return variants;
 }
 

@@ -31,14 +31,6 @@ struct gram_routines {
 
     //! The sum of squares: not finite if a value is not, or if a product would overflow.
     float (*energy)(const float* values, size_t count);
-
-    //! Multiplies the values by each of two windows, and returns their energy.
-    float (*weigh)(const float* values,
-                   size_t count,
-                   const float* first_window,
-                   float* first,
-                   const float* second_window,
-                   float* second);
 };
 
 //! Every variant that this processor runs: the fastest first, "scalar" last.

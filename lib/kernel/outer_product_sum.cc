@@ -13,8 +13,8 @@ constexpr size_t batch_floats = size_t{1} << 21;
 //! With several parts the batches start this small, so that each part soon has some terms.
 constexpr size_t first_batch = 2;
 
-//! Whether products 140 dB under this energy are still normal floats, and sums of them finite.
-bool is_safe(float energy) { return energy > 1e-18F && energy < 1e36F; }
+//! Whether products stay normal floats far under this energy, and finite after an FFT's gain.
+bool is_safe(float energy) { return energy > 1e-14F && energy < 1e28F; }
 
 size_t term_stride(size_t length, size_t matrices)
 {
@@ -63,11 +63,11 @@ void outer_product_sum::add(const std::complex<float>* terms, size_t count)
             sum_batch(values, taken, 1);
         } else if (std::isfinite(energy)) {
             std::copy_n(terms, taken * length, next_term());
-            advance(taken);
+            advance(taken, energy);
         } else {
             for (const auto* term = terms; term < terms + taken * length; term += length) {
                 std::copy_n(term, length, next_term());
-                is_usable(term, length) ? commit() : leave_out();
+                is_usable(term, length) ? commit(energy) : leave_out();
             }
         }
         terms += taken * length;
@@ -80,8 +80,9 @@ std::complex<float>* outer_product_sum::next_term()
     return reinterpret_cast<std::complex<float>*>(&d_batch[d_waiting * d_term_stride]);
 }
 
-void outer_product_sum::advance(size_t count)
+void outer_product_sum::advance(size_t count, float energy)
 {
+    d_waiting_energy += energy;
     d_terms += count;
     d_waiting += count;
     if (d_waiting == d_batch_size) {
@@ -92,9 +93,9 @@ void outer_product_sum::advance(size_t count)
 void outer_product_sum::sum_waiting()
 {
     if (d_waiting > 0) {
-        const bool safe = is_safe(d_routines.energy(d_batch.get(), d_waiting * d_term_stride));
-        sum_batch(d_batch.get(), d_waiting, safe ? 1 : rescale_waiting());
+        sum_batch(d_batch.get(), d_waiting, is_safe(d_waiting_energy) ? 1 : rescale_waiting());
         d_waiting = 0;
+        d_waiting_energy = 0;
     }
 }
 
@@ -153,6 +154,7 @@ void outer_product_sum::clear()
     }
     d_batch_size = d_parts.size() == 1 ? d_largest_batch : first_batch;
     d_part = d_waiting = d_terms = 0;
+    d_waiting_energy = 0;
 }
 
 } // namespace gr::coprime::kernel

@@ -31,7 +31,8 @@ public:
 
     //! Aligned room in which to build a finite term without a copy; commit() adds it.
     std::complex<float>* next_term();
-    void commit() { advance(1); }
+    //! \p energy is that of the samples which made the term.
+    void commit(float energy) { advance(1, energy); }
     //! Counts a term that is not usable.
     void leave_out() { ++d_terms; }
 
@@ -47,7 +48,7 @@ public:
     void clear();
 
 private:
-    void advance(size_t count);
+    void advance(size_t count, float energy);
     void sum_waiting();
     //! Scales the waiting terms by a power of two into float's safe range; returns what undoes
     //! that.
@@ -64,6 +65,7 @@ private:
     size_t d_part = 0;
     size_t d_batch_size = 0;
     size_t d_waiting = 0;
+    float d_waiting_energy = 0;
     uint64_t d_terms = 0;
 };
 

@@ -18,6 +18,13 @@ public:
           d_positions(pattern.positions().begin(), pattern.positions().end()),
           d_partial(d_positions.size())
     {
+        constexpr uint32_t samples_per_line = 8; // of the cache
+        for (size_t k = 0; k < size(); ++k) {
+            if (k == 0 || k + 1 == size() ||
+                d_positions[k + 1] - d_fetched.back() > samples_per_line) {
+                d_fetched.push_back(d_positions[k]);
+            }
+        }
     }
 
     size_t period() const { return d_period; }
@@ -50,10 +57,11 @@ public:
             ++completed;
         }
         for (; count >= d_period; count -= d_period, samples += d_period, ++completed) {
-            const Sample* ahead = count + beyond >= d_lead + d_period ? samples + d_lead : samples;
+            if (count + beyond >= d_lead + d_period) {
+                prefetch(samples + d_lead);
+            }
+#pragma GCC unroll 4
             for (const uint32_t position : d_positions) {
-                // The input is in another core's cache, and the hardware cannot guess the pattern.
-                __builtin_prefetch(ahead + position);
                 // An assignment would move the two halves one by one.
                 const auto& sample = to_complex(samples[position]);
                 std::memcpy(snapshots++, &sample, sizeof(sample));
@@ -71,6 +79,16 @@ private:
         return std::complex<float>(x.real(), x.imag()) / 32768.0F;
     }
 
+    //! The input is in another core's cache, and the hardware cannot guess the pattern.
+    template <class Sample>
+    void prefetch(const Sample* period) const
+    {
+#pragma GCC unroll 4
+        for (const uint32_t position : d_fetched) {
+            __builtin_prefetch(period + position);
+        }
+    }
+
     template <class Sample>
     void extend_partial(const Sample* samples, size_t count)
     {
@@ -83,6 +101,7 @@ private:
     const size_t d_period;
     const size_t d_lead = (512 / d_period + 1) * d_period;
     const std::vector<uint32_t> d_positions;
+    std::vector<uint32_t> d_fetched; // enough positions to touch every cache line of the rest
     std::vector<std::complex<float>> d_partial;
     size_t d_phase = 0;
     size_t d_kept = 0;

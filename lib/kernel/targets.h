@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// Include this before Highway, in files that keep vectors of doubles in structs and arrays.
+// Include this before Highway, in files that keep vectors in structs and arrays.
 #if defined(__arm__) // 32-bit ARM has no vectors of doubles.
 #define HWY_COMPILE_ONLY_SCALAR
 #else // Scalable vectors have no size. SSSE3 would only lengthen the build.

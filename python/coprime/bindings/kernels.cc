@@ -2,6 +2,7 @@
 #include "bindings.h"
 #include "kernel/checks.h"
 #include "kernel/outer_product_sum.h"
+#include "kernel/segment_fft.h"
 #include "kernel/unfolding.h"
 
 using gr::coprime::pattern;
@@ -34,6 +35,18 @@ sum_outer_products(const dense<complex64>& vectors, const std::string& instructi
     dense<std::complex<double>> matrix({length, length});
     sum.parts().front().write(matrix.mutable_data());
     return matrix;
+}
+
+dense<complex64> transform_segment(const dense<complex64>& rows,
+                                   const dense<float>& window,
+                                   const std::string& instruction_set)
+{
+    const auto* in = reinterpret_cast<const float*>(rows.data());
+    const auto out = aligned_zeros<float>(2 * rows.size());
+    segment_fft::make(rows.shape(0), rows.shape(1), instruction_set)
+        ->transform(in, in + rows.size(), window.data(), out.get());
+    return dense<complex64>({rows.shape(0), rows.shape(1)},
+                            reinterpret_cast<complex64*>(out.get()));
 }
 
 //! Rows: the spectrum, and with \p bounds its lower and its upper bound.
@@ -73,5 +86,6 @@ void bind_kernels(py::module& module)
     module.def("instruction_sets", &instruction_sets);
     module.def("sum_outer_products", &sum_outer_products);
     module.def("solver_instruction_sets", &fit::instruction_sets);
+    module.def("transform_segment", &transform_segment);
     module.def("unfold", &unfold);
 }
