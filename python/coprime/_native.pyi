@@ -172,3 +172,26 @@ def unfold(
     repeats: int,
     /,
 ) -> Reals: ...
+
+class TapBatch:
+    count: int
+    gaps: list[int]
+    retuned: bool
+    frequency: float | None
+    rate: float | None
+    frequency_stated: bool
+    def items(self, dtype: object, /) -> Reals | Complexes: ...
+
+class TapUpstream:
+    queued: float
+    unscaled: float
+    rate_ratio: float
+    pause: float
+
+class Tap(gr.block):
+    def __init__(self, item_bytes: int, inputs: int, capacity: int, spectra: bool, /) -> None: ...
+    def read(self, port: int, capacity: int, samp_rate: float, /) -> TapBatch: ...
+    def skip(self, count: int, /) -> None: ...
+    def look_upstream(self) -> TapUpstream | None: ...
+    def take_frequency_message(self) -> float | None: ...
+    def publish_frequency(self, hertz: float, /) -> bool: ...

@@ -10,4 +10,5 @@ PYBIND11_MODULE(_native, module)
     bind_reconstructor(module);
     bind_estimator(module);
     bind_kernels(module);
+    bind_tap(module);
 }

@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/coprime/api.h>
+
+#include <optional>
+
+namespace gr::coprime {
+
+/*!
+ * The display's sink: keeps the newest items of each input for a reader in another thread.
+ *
+ * It never waits for the reader, and unlike a Python block it needs no interpreter lock, so
+ * nothing that a window does can hold the source back.
+ */
+class COPRIME_API tap : virtual public gr::block
+{
+public:
+    //! What an input has received since the last read(), from its last retune on.
+    struct batch {
+        std::shared_ptr<char[]> items; // NOLINT(*-c-arrays): reused by the read() after the next
+        size_t count = 0;
+        //! The indices of the items that do not follow the item before them.
+        std::vector<size_t> gaps;
+        bool retuned = false;
+        //! The latest rx_freq and rx_rate, however old.
+        std::optional<double> frequency;
+        std::optional<double> rate;
+        //! One of these items has an rx_freq tag, changed or not.
+        bool frequency_stated = false;
+    };
+
+    //! The blocks and buffers before the inputs.
+    struct upstream {
+        //! How many of our items the waiting items will become.
+        double queued = 0;
+        //! The waiting items themselves, for a chain whose rates are not declared.
+        double unscaled = 0;
+        //! Our items for each item of the source.
+        double rate_ratio = 1;
+        //! The longest recent time between two deliveries, in seconds.
+        double pause = 0;
+    };
+
+    //! Each input keeps \p capacity items. With \p spectra they are vectors, not samples.
+    static std::shared_ptr<tap> make(size_t item_bytes, int inputs, size_t capacity, bool spectra);
+
+    //! For one thread only. From here on the input keeps \p capacity items, of rate \p samp_rate.
+    virtual batch read(size_t input, size_t capacity, double samp_rate) = 0;
+    //! Discards what every input holds, and its next \p count items.
+    virtual void skip(uint64_t count) = 0;
+    //! Empty unless the flowgraph runs.
+    virtual std::optional<upstream> look_upstream() = 0;
+
+    //! The frequency of the latest message on the port "freq", once.
+    virtual std::optional<double> take_frequency_message() = 0;
+    //! Publishes on the port "freq". True if that tunes the source of our own input.
+    virtual bool publish_frequency(double hertz) = 0;
+};
+
+} // namespace gr::coprime

@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One picture's worth of numbers."""
+
+import csv
+import io
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from .._arrays import Reals
+from .._signals import Signal
+from ._tuning import Axis
+
+LOWER, UPPER, MAX_HOLD, WELCH = "lower bound", "upper bound", "max hold", "full-rate Welch"
+EMPTY = -280  # dB; a bin of zero or negative power reads about -300
+
+
+@dataclass(frozen=True)
+class Curve:
+    label: str
+    levels: Reals  # dB
+    noise_bandwidth_db: float = 0  # dB Hz: how far noise reads above its density
+
+
+@dataclass(frozen=True)
+class Frame:
+    """`frequencies` are in Hz. `curves` are by role: an input's number, or a name such as WELCH."""
+
+    axis: Axis
+    frequencies: Reals = field(default_factory=lambda: np.empty(0))
+    curves: dict[int | str, Curve] = field(default_factory=dict)
+    signals: list[Signal] = field(default_factory=list)
+    warning: str = ""  # that the input is locked to the pattern
+    summary: str = ""
+    problem: str = ""
+
+    @property
+    def levels(self) -> Reals:
+        """Of the estimate, or of the first input."""
+        return self.curves[0].levels
+
+    @property
+    def locked(self) -> bool:
+        return bool(self.warning)
+
+    def in_units(self, density: bool, offset: float) -> "Frame":
+        curves = {
+            role: Curve(curve.label, curve.levels + offset - density * curve.noise_bandwidth_db)
+            for role, curve in self.curves.items()
+        }
+        return replace(self, curves=curves)
+
+    def as_csv(self, units: str) -> str:
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        curves = self.curves.values()
+        writer.writerow(["frequency_hz", *(_cell(f"{curve.label} ({units})") for curve in curves)])
+        for frequency, *levels in zip(self.frequencies, *(c.levels for c in curves), strict=True):
+            writer.writerow([f"{frequency:.15g}", *(f"{level:.3f}" for level in levels)])
+        return text.getvalue()
+
+
+def _cell(text: str) -> str:
+    """A spreadsheet would take some labels for formulas."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -1,0 +1,168 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Makes frames of a stream of samples."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _native
+from .._arrays import Reals, decibels
+from .._estimator import Estimator
+from .._signals import Signal
+from .._units import with_unit
+from ._frame import LOWER, UPPER, WELCH, Curve, Frame
+from ._settings import Settings
+from ._tuning import Axis
+
+# At a low rate a frame reaches back into the one before for this many segments. More would be
+# smoother, but a signal that ends at 48 kS/s would stay on screen for over 0.3 s.
+_WANTED_SEGMENTS = 8
+# The first frame after a retune waits for this many, under which the bounds are untested.
+_FEWEST_SEGMENTS = 4
+# The tap holds this many seconds, to bridge a solve, but within these numbers of samples.
+_HELD_SECONDS, _HELD_SAMPLES = 0.25, (1 << 19, 1 << 23)
+
+
+def estimator_for(settings: Settings, center: float = 0, rate: float = 1) -> Estimator:
+    return Estimator(settings.pattern, settings.fft_size, settings.method, rate, center)
+
+
+class SampleFrames:
+    """The frames of one axis and one choice of estimate."""
+
+    def __init__(self, axis: Axis, settings: Settings, real: bool) -> None:
+        self._axis, self._real = axis, real
+        self._dtype = np.dtype(np.float32 if real else np.complex64)
+        self._estimator = estimator = estimator_for(settings, axis.center, axis.rate)
+        # A snapshot is far shorter than a segment, but Welch and the frame's length need one.
+        size = estimator.fft_size
+        self._unfolds = estimator._hop < estimator._span
+        span, hop = (estimator._span, estimator._hop) if self._unfolds else (size, size // 2)
+        self._wanted = max(span + (_WANTED_SEGMENTS - 1) * hop, _WANTED_SEGMENTS * estimator._hop)
+        self._fewest = max(span + (_FEWEST_SEGMENTS - 1) * hop, _FEWEST_SEGMENTS * estimator._hop)
+        self._welch = None
+        if settings.compare:
+            from ._welch import Welch  # SciPy takes a while to load.
+
+            self._welch = Welch(size, span, hop)
+        self._recent: NDArray[Any] = np.empty(0, self._dtype)  # the end of the unbroken run
+        self._waiting = 0  # how much of that end has not been added
+        self._added = 0  # since the last frame
+
+    @staticmethod
+    def capacity(axis: Axis, settings: Settings) -> int:
+        least, most = _HELD_SAMPLES
+        wanted = max(_HELD_SECONDS * axis.rate, _WANTED_SEGMENTS * settings.fft_size, least)
+        return int(min(wanted, most))
+
+    def add(self, batches: list[_native.TapBatch]) -> None:
+        (batch,) = batches
+        first, *others = np.split(batch.items(self._dtype), batch.gaps)
+        self._add_run(first)
+        for run in others:
+            self._gap()
+            self._add_run(run)
+
+    def take(self) -> Frame | None:
+        """None if too little has arrived since the last frame."""
+        if not self._added and self._waiting and len(self._recent) >= self._fewest:
+            self._break_segments()
+            self._waiting = len(self._recent)
+        elif self._added + self._waiting < self._fewest:
+            return None
+        self._add_waiting()
+        self._added = 0
+        welch = self._welch.take() if self._welch else None
+        if not self._estimator._terms:
+            return Frame(self._axis, problem="Gaps in the input leave no whole segment.")
+        try:
+            spectrum = self._estimator.take()
+        except ValueError:
+            return Frame(self._axis, problem="The input holds NaN, Inf or values too large.")
+        frame = self._frame(spectrum, welch)
+        return _one_sided(frame) if self._real else frame
+
+    def _gap(self) -> None:
+        self._add_waiting()
+        self._recent = self._recent[:0]
+        self._break_segments()
+
+    def _add_run(self, samples: NDArray[Any]) -> None:
+        # Nothing is added until it is clear that the frame needs no samples of the one before.
+        if self._added or self._waiting + len(samples) >= self._wanted:
+            self._add_waiting()
+            self._feed(samples)
+        else:
+            self._waiting += len(samples)
+        self._recent = np.concatenate([self._recent, samples[-self._wanted :]])[-self._wanted :]
+
+    def _add_waiting(self) -> None:
+        if self._waiting:
+            self._feed(self._recent[-self._waiting :])
+            self._waiting = 0
+
+    def _feed(self, samples: NDArray[Any]) -> None:
+        self._added += len(samples)
+        self._estimator.add(samples)
+        if self._welch:
+            self._welch.add(samples)
+
+    def _break_segments(self) -> None:
+        self._estimator.gap()
+        if self._welch:
+            self._welch.gap()
+
+    def _frame(self, spectrum: Any, welch: Reals | None) -> Frame:
+        estimator, rate = self._estimator, self._axis.rate
+        bandwidth = rate / estimator._tone_gain
+
+        def curve(label: str, density: Reals) -> Curve:
+            return Curve(label, decibels(density * bandwidth), 10 * math.log10(bandwidth))
+
+        curves: dict[int | str, Curve] = {0: curve(estimator.method, spectrum.density)}
+        if bounded := spectrum.lower is not None:
+            curves |= {LOWER: curve(LOWER, spectrum.lower), UPPER: curve(UPPER, spectrum.upper)}
+        if self._welch and welch is not None:
+            welch_bandwidth = self._welch.noise_bandwidth * rate / estimator.fft_size
+            curves[WELCH] = Curve(WELCH, decibels(welch), 10 * math.log10(welch_bandwidth))
+        pattern = estimator.pattern
+        summary = (
+            f"{pattern.size} of every {pattern.period} samples · "
+            f"{spectrum.terms} {'segments' if self._unfolds else 'snapshots'} · "
+            f"RBW {with_unit(bandwidth, 'Hz', 3)}"
+        )
+        return Frame(
+            self._axis,
+            spectrum.frequencies,
+            curves,
+            spectrum.signals() if bounded else [],
+            f"Warning: {_native.locked_warning(pattern)}." if spectrum.locked else "",
+            summary,
+            "" if spectrum.density.any() else "Every kept sample is zero.",
+        )
+
+
+def _one_sided(frame: Frame) -> Frame:
+    """Both halves in one, against a full-scale sine, whose power is a half."""
+    center, rate, _ = frame.axis
+    size = len(frame.frequencies)
+    steps = np.arange(size // 2 + 1)
+    bins = (size // 2 + steps) % size
+    # As in SciPy, the bins that are their own mirror image are not doubled.
+    gain = decibels(np.where(2 * steps % size == 0, 2, 4))
+    curves = {
+        role: replace(curve, levels=curve.levels[bins] + gain)
+        for role, curve in frame.curves.items()
+    }
+    signals = []
+    for frequency, bandwidth, power in frame.signals:
+        offset = frequency - center
+        if min(abs(offset), rate / 2 - abs(offset)) < bandwidth / 2:  # It holds its own image.
+            signals.append(Signal(center + abs(offset), bandwidth, 2 * power))
+        elif offset > 0:
+            signals.append(Signal(frequency, bandwidth, 4 * power))
+    frequencies = center + steps * (rate / size)
+    return replace(frame, frequencies=frequencies, curves=curves, signals=sorted(signals))

@@ -1,0 +1,148 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The upper plot: curves, shaded bounds and marked signals."""
+
+from typing import Any
+
+import numpy as np
+from PyQt5 import QtCore, QtGui
+
+from .._arrays import decibels
+from ._frame import LOWER, MAX_HOLD, UPPER, WELCH, Frame
+from ._view import Layer, Plot, View, hertz, pg
+
+COLOURS: dict[int | str, str] = {
+    **dict(
+        enumerate(
+            ["#5fd0ff", "#ffb454", "#8ce38c", "#ff8ad8", "#f4f06a", "#b9a2ff", "#4fe0c8", "#e8e8e8"]
+        )
+    ),
+    WELCH: "#ffb454",
+    MAX_HOLD: "#f0616d",
+    UPPER: "#24465e",
+}
+SIGNAL_COLOUR = "#9be89b"
+_GRID_COLOUR = "#262d38"
+_MOST_MARKS = 64  # of the strongest signals in view
+
+
+class SpectrumPlot(Plot):
+    def __init__(self) -> None:
+        super().__init__()
+        self.lines: dict[int | str, pg.PlotDataItem] = {}
+        axes = [self.plotItem.getAxis(side) for side in ("bottom", "left")]
+        self._layers = [_Grid(self.view, axes), _Bounds(self.view), _Marks(self.view)]
+
+    def draw(self, frame: Frame | None, offset: float = 0) -> None:
+        curves = frame.curves if frame else {}
+        for role in self.lines.keys() - curves.keys():
+            self.plotItem.removeItem(self.lines.pop(role))
+        for role in curves.keys() - {LOWER, UPPER}:
+            assert frame
+            if role not in self.lines:
+                self._add_line(role)
+            self.lines[role].setData(frame.frequencies, curves[role].levels)
+        for layer in self._layers:
+            layer.frame, layer.offset = frame, offset
+            layer.update()
+
+    def _add_line(self, role: int | str) -> None:
+        # Wider or smoothed pens take ten times as long to paint.
+        line = pg.PlotDataItem(pen=COLOURS[role], antialias=False, skipFiniteCheck=True)
+        self.plotItem.addItem(line, ignoreBounds=True)
+        line.setDownsampling(auto=True, method="peak")
+        line.setClipToView(True)
+        line.setDynamicRangeLimit(None)
+        line.setZValue({0: 2, MAX_HOLD: 0}.get(role, 1))
+        self.lines[role] = line
+
+
+class _FrameLayer(Layer):
+    frame: Frame | None = None
+    offset = 0.0
+
+
+class _Grid(_FrameLayer):
+    """pyqtgraph's own belongs to the axes, whose labels it would have painted for every frame."""
+
+    def __init__(self, view: View, axes: list[pg.AxisItem]) -> None:
+        super().__init__(view, -2)
+        self._axes = axes
+
+    def paint(self, painter: QtGui.QPainter, *_: Any) -> None:
+        width, height = self.view.width(), self.view.height()
+        xs, ys = (
+            [value for _, values in axis.tickValues(*axis.range, length) for value in values]
+            for axis, length in zip(self._axes, (width, height), strict=True)
+        )
+        painter.setPen(pg.mkPen(_GRID_COLOUR))
+        painter.drawLines(
+            [QtCore.QLineF(x, 0, x, height) for x in map(self.x_of, xs)]
+            + [QtCore.QLineF(0, y, width, y) for y in map(self.y_of, ys)]
+        )
+
+
+class _Bounds(_FrameLayer):
+    """A mask of pixels: Qt takes 100 ms and more to fill a jagged polygon."""
+
+    def __init__(self, view: View) -> None:
+        super().__init__(view, -1)
+
+    def paint(self, painter: QtGui.QPainter, *_: Any) -> None:
+        frame = self.frame
+        if frame is None or LOWER not in frame.curves:
+            return
+        top, bottom = (
+            self.y_of(self._edge(frame, role, reduce)).clip(0, self.view.height()).astype(np.int16)
+            for role, reduce in ((UPPER, np.maximum), (LOWER, np.minimum))
+        )
+        rows = np.arange(top.min(), bottom.max() + 1, dtype=np.int16)[:, None]
+        bits = np.packbits((rows >= top) & (rows <= bottom), axis=1, bitorder="little")
+        mask = QtGui.QBitmap.fromData(QtCore.QSize(len(top), len(rows)), bits.tobytes())
+        painter.setPen(QtGui.QColor(COLOURS[UPPER]))
+        painter.drawPixmap(0, int(top.min()), mask)
+
+    def _edge(self, frame: Frame, role: str, reduce: np.ufunc) -> Any:
+        """Between bins it follows the straight lines of the curve."""
+        levels, (low, high) = frame.curves[role].levels, self.view.viewRange()[0]
+        pixels = self.view.pixels()
+        if (high - low) / pixels > frame.frequencies[1] - frame.frequencies[0]:
+            return self.view.columns(frame.frequencies, levels, reduce)
+        edges = np.interp(np.linspace(low, high, pixels + 1), frame.frequencies, levels)
+        return reduce(edges[:-1], edges[1:])
+
+
+class _Marks(_FrameLayer):
+    """A bracket as wide as each signal, with its frequency and power where there is room."""
+
+    def __init__(self, view: View) -> None:
+        super().__init__(view, 1)
+
+    def paint(self, painter: QtGui.QPainter, *_: Any) -> None:
+        frame = self.frame
+        if frame is None or not frame.signals:
+            return
+        low, high = self.view.viewRange()[0]
+        step = frame.frequencies[1] - frame.frequencies[0]
+        visible = [signal for signal in frame.signals if low <= signal.frequency <= high]
+        metrics = painter.fontMetrics()
+        painter.setPen(QtGui.QColor(SIGNAL_COLOUR))
+        taken: list[QtCore.QRect] = []
+        for signal in sorted(visible, key=lambda signal: -signal.power)[:_MOST_MARKS]:
+            reach = np.array([-0.5, 0.5]) * signal.bandwidth + signal.frequency
+            first, last = np.searchsorted(frame.frequencies, reach)
+            peak = frame.levels[max(first - 1, 0) : last + 1].max()
+            y = int(np.clip(self.y_of(peak) - 7, 2 * metrics.height() + 2, self.view.height()))
+            left, right = map(int, self.x_of(reach).clip(-1, self.view.width() + 1))
+            painter.drawLine(left, y, right, y)
+            painter.drawLine(left, y, left, y + 3)
+            painter.drawLine(right, y, right, y + 3)
+
+            power = float(decibels(signal.power)) + self.offset
+            text = f"{hertz(signal.frequency, step)}\n{round(power, 1) + 0.0:.1f} dB"
+            text += "" if self.offset else "FS"
+            box = metrics.boundingRect(QtCore.QRect(), QtCore.Qt.AlignHCenter, text)
+            x = self.x_of(signal.frequency) - box.width() / 2
+            box.moveTo(int(np.clip(x, 2, self.view.width() - box.width())), y - box.height() - 2)
+            if not any(box.adjusted(-4, 0, 4, 0).intersects(other) for other in taken):
+                taken.append(box)
+                painter.drawText(box, QtCore.Qt.AlignHCenter, text)

@@ -1,0 +1,76 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Makes frames of spectra that other blocks have computed."""
+
+import numpy as np
+
+from .. import _native
+from .._arrays import POWER_FLOOR, Reals, decibels
+from ._frame import Curve, Frame
+from ._settings import Settings
+from ._tuning import Axis
+
+_LARGEST_DB = -float(decibels(POWER_FLOOR))
+
+
+class VectorFrames:
+    """The frames of one axis: the newest spectrum of each input."""
+
+    def __init__(self, axis: Axis, settings: Settings) -> None:
+        self._axis, self._settings = axis, settings
+        size = settings.fft_size
+        self._dtype = np.dtype((np.float32, (size,)))
+        self._frequencies = axis.center + (np.arange(size) - size // 2) * (axis.rate / size)
+        self._newest: dict[int, Reals] = {}
+        self._in_db: set[int] = set()
+        self._elsewhere: list[int] = []
+        self._changed = False
+
+    @staticmethod
+    def capacity(axis: Axis, settings: Settings) -> int:
+        return 1
+
+    def add(self, batches: list[_native.TapBatch]) -> None:
+        for port, batch in enumerate(batches):
+            if batch.retuned:
+                self._newest.pop(port, None)
+            if batch.count:
+                self._newest[port] = batch.items(self._dtype)[-1].astype(float)
+            self._changed |= batch.retuned or batch.count > 0
+        # A slower chain still delivers the old band when the first has been retuned.
+        first = batches[0]
+        self._elsewhere = [
+            port
+            for port, batch in enumerate(batches)
+            if _differ(batch.frequency, first.frequency) or _differ(batch.rate, first.rate)
+        ]
+
+    def take(self) -> Frame | None:
+        if not (self._changed and self._newest):
+            return None
+        self._changed = False
+        curves: dict[int | str, Curve] = {}
+        problem = ""
+        for port, values in sorted(self._newest.items()):
+            label = self._settings.labels[port]
+            if port in self._elsewhere:
+                problem = (
+                    f"{label} is not drawn: its tags give another band than the first input's."
+                )
+            elif not (values < np.inf).all():
+                problem = f"{label} is not drawn: it holds NaN or Inf."
+            else:
+                curves[port] = Curve(label, self._decibels(port, values))
+        kinds = sorted({"dB" if port in self._in_db else "linear power" for port in curves})
+        summary = f"input read as {' and '.join(kinds)}" if kinds else ""
+        return Frame(self._axis, self._frequencies, curves, summary=summary, problem=problem)
+
+    def _decibels(self, port: int, values: Reals) -> Reals:
+        # The mean of a linear spectrum is a power, so it is never negative. In dB it always is,
+        # for a signal under full scale.
+        if self._settings.db or (self._settings.db is None and values.mean() < 0):
+            self._in_db.add(port)
+        return values.clip(-_LARGEST_DB, _LARGEST_DB) if port in self._in_db else decibels(values)
+
+
+def _differ(one: float | None, other: float | None) -> bool:
+    return one is not None and other is not None and one != other

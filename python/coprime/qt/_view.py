@@ -1,0 +1,145 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the spectrum and the waterfall share: the mouse, the frequency axis and pixel columns."""
+
+import math
+from typing import Any
+
+import numpy as np
+from PyQt5 import QtCore, QtWidgets
+
+import pyqtgraph as pg  # isort: skip  (It takes the Qt binding that is already loaded.)
+
+from .._arrays import Reals
+from .._units import prefix_for
+
+BACKGROUND, FOREGROUND = "#11151c", "#b8c2cf"
+_LEFT_AXIS_WIDTH = 60  # pixels, the same in both plots so that their frequencies line up
+_X = 0  # pyqtgraph's number of that axis
+
+
+class View(pg.ViewBox):
+    """The wheel and a drag act on frequency; over the level axis, on level."""
+
+    clicked = QtCore.pyqtSignal(float)
+    reset = QtCore.pyqtSignal()
+    level_moved = QtCore.pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__(enableMenu=False, defaultPadding=0)
+        self.disableAutoRange()
+
+    def wheelEvent(self, event: Any, axis: int | None = None) -> None:
+        super().wheelEvent(event, axis or _X)
+        if axis:
+            self.level_moved.emit()
+
+    def mouseDragEvent(self, event: Any, axis: int | None = None) -> None:
+        super().mouseDragEvent(event, axis or _X)
+        if axis:
+            self.level_moved.emit()
+
+    def mouseClickEvent(self, event: Any) -> None:
+        event.accept()
+        if event.button() == QtCore.Qt.RightButton:
+            self.reset.emit()
+        # The stock sinks tune on a double click, whose second half would tune once more.
+        elif event.button() == QtCore.Qt.LeftButton and not event.double():
+            self.clicked.emit(self.mapToView(event.pos()).x())
+
+    def columns(self, frequencies: Reals, values: Reals, reduce: np.ufunc) -> Reals:
+        """One value for each column of pixels, along the last axis. No narrow line is lost."""
+        low, high = self.viewRange()[_X]
+        step = (frequencies[-1] - frequencies[0]) / (len(frequencies) - 1)
+        edges = (np.linspace(low, high, self.pixels() + 1) - frequencies[0]) / step
+        first = np.rint(edges).clip(0, len(frequencies) - 1).astype(int)
+        return reduce.reduceat(values[..., : first[-1] + 1], first[:-1], axis=-1)
+
+    def pixels(self) -> int:
+        return max(math.ceil(self.width()), 1)
+
+
+class Layer(QtWidgets.QGraphicsWidget):
+    """Covers a view, and paints in its pixels."""
+
+    def __init__(self, view: View, z: float) -> None:
+        super().__init__(view)
+        self.view = view
+        self.setZValue(z)
+        self.setAcceptedMouseButtons(QtCore.Qt.NoButton)
+        view.sigResized.connect(self.view_changed)
+        view.sigRangeChanged.connect(self.view_changed)
+
+    def view_changed(self, *_: object) -> None:
+        self.resize(self.view.size())
+        self.update()
+
+    def x_of(self, frequency: Any) -> Any:
+        low, high = self.view.viewRange()[0]
+        return (frequency - low) / (high - low) * self.view.width()
+
+    def y_of(self, level: Any) -> Any:
+        low, high = self.view.viewRange()[1]
+        return (high - level) / (high - low) * self.view.height()
+
+
+class _FrequencyAxis(pg.AxisItem):
+    """Ticks carry their unit, and as many digits as tell them apart."""
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        largest = max(map(abs, self.range))
+        return [hertz(value, spacing, largest) for value in values]
+
+    def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
+        text = hertz(high, (high - low) / 10, max(abs(low), abs(high)))
+        width = QtWidgets.QApplication.fontMetrics().horizontalAdvance(text)
+        return _one_spacing(high - low, size / (width + 30))
+
+
+class _LeftAxis(pg.AxisItem):
+    def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
+        return _one_spacing(abs(high - low), size / 24)
+
+
+class Plot(pg.PlotWidget):
+    hovered = QtCore.pyqtSignal(object)  # a QPointF in the axes' units, or None
+
+    def __init__(self) -> None:
+        view = View()
+        axes = {"bottom": _FrequencyAxis("bottom"), "left": _LeftAxis("left")}
+        super().__init__(background=BACKGROUND, viewBox=view, axisItems=axes, enableMenu=False)
+        self.view = view
+        for axis in axes.values():
+            axis.setPen(FOREGROUND)
+            axis.setTextPen(FOREGROUND)
+            axis.enableAutoSIPrefix(False)
+        axes["left"].setWidth(_LEFT_AXIS_WIDTH)
+        self.plotItem.hideButtons()
+        self.plotItem.layout.setContentsMargins(2, 8, 14, 4)
+        self.setMinimumSize(240, 70)
+        self.viewport().setCursor(QtCore.Qt.CrossCursor)
+        self.scene().sigMouseMoved.connect(self._hover)
+
+    def leaveEvent(self, event: Any) -> None:
+        super().leaveEvent(event)
+        self.hovered.emit(None)
+
+    def _hover(self, position: QtCore.QPointF) -> None:
+        inside = self.view.sceneBoundingRect().contains(position)
+        self.hovered.emit(self.view.mapSceneToView(position) if inside else None)
+
+
+def hertz(value: float, step: float, largest: float | None = None) -> str:
+    """With the digits that resolve `step`, and the prefix that suits `largest`."""
+    # Radio people count in MHz well into the GHz.
+    prefix, size = prefix_for(min(abs(value if largest is None else largest), 1e6))
+    digits = max(0, math.ceil(math.log10(size / step) - 1e-9))
+    return f"{round(value / size, digits) + 0.0:.{digits}f} {prefix}Hz"
+
+
+def _one_spacing(span: float, most_ticks: float) -> list[tuple[float, float]]:
+    """1, 2 or 5 times a power of ten. Minor ticks would cost more to paint than the curves."""
+    if not span > 0:
+        return []
+    least = span / max(most_ticks, 1)
+    power = 10.0 ** math.floor(math.log10(least))
+    return [(next(k * power for k in (1, 2, 5, 10, 20) if k * power >= least), 0)]
