@@ -1,32 +1,40 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The paper's chain without a window: finds a tone in noise from 12 of every 42 samples."""
+"""A flowgraph without a window: measures a tone in noise from 12 of every 43 samples."""
 
 import numpy as np
 from gnuradio import analog, blocks, coprime, gr
 
-RATE, TONE, BINS, SNAPSHOTS = 1e6, -123e3, 1000, 100
+RATE, TONE, AMPLITUDE, BINS, SECONDS = 1e6, -123e3, 0.1, 1000, 0.55
 
 
 def main() -> None:
-    pattern = coprime.pattern(3, 7)
-    add, spectra = blocks.add_cc(), blocks.vector_sink_f(BINS)
-    graph = gr.top_block()
-    graph.connect(analog.sig_source_c(RATE, analog.GR_COS_WAVE, TONE, 1.0), (add, 0))
-    graph.connect(analog.noise_source_c(analog.GR_GAUSSIAN, 1.0, 1), (add, 1))
-    graph.connect(
-        add,
-        blocks.head(gr.sizeof_gr_complex, 5 * SNAPSHOTS * pattern.period),
-        coprime.sampler_c(pattern),
-        coprime.autocorrelator(pattern, snapshots=SNAPSHOTS),
-        coprime.correlogram(pattern, fft_size=BINS, db=True),
-        spectra,
+    spectrum = coprime.spectrum_c(
+        coprime.pattern(3, 7, period="prime"),
+        BINS,
+        db=True,
+        samp_rate=RATE,
+        frame_rate=10,
+        scaling="tone",
     )
+    add = blocks.add_cc()
+    graph = gr.top_block()
+    graph.connect(analog.sig_source_c(RATE, analog.GR_COS_WAVE, TONE, AMPLITUDE), (add, 0))
+    graph.connect(analog.noise_source_c(analog.GR_GAUSSIAN, 0.1, 1), (add, 1))
+    graph.connect(add, blocks.head(gr.sizeof_gr_complex, int(SECONDS * RATE)), spectrum)
+    sinks = [blocks.vector_sink_f(BINS) for _ in ("estimate", "lower bound", "upper bound")]
+    for port, sink in enumerate(sinks):
+        graph.connect((spectrum, port), sink)
     graph.run()
 
     frequencies = np.fft.fftshift(np.fft.fftfreq(BINS, 1 / RATE))
-    for spectrum in np.reshape(spectra.data(), (-1, BINS)):
-        print(f"peak of {spectrum.max():.1f} dB at {frequencies[spectrum.argmax()]:.0f} Hz")
+    outputs = [np.reshape(sink.data(), (-1, BINS)) for sink in sinks]
+    for estimate, lower, upper in zip(*outputs, strict=True):
+        peak = estimate.argmax()
+        print(
+            f"peak of {estimate[peak]:.1f} dBFS ({lower[peak]:.1f} to {upper[peak]:.1f}) "
+            f"at {frequencies[peak]:.0f} Hz"
+        )
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 id: coprime_spectrum
 label: Co-prime Spectrum
 category: '[Co-prime]'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 -   id: type
@@ -16,27 +16,51 @@ parameters:
 -   id: pattern
     label: Pattern
     dtype: raw
-    default: coprime.pattern(3, 7)
+    default: coprime.pattern(3, 7, period="prime")
 -   id: fft_size
     label: FFT Size
     dtype: raw
-    default: '1344'
+    default: '1024'
 -   id: averages
     label: Averages
-    dtype: int
+    dtype: real
     default: '100'
+    hide: ${ 'none' if frame_rate is None else 'all' }
 -   id: method
     label: Method
     dtype: enum
     default: adaptive
-    options: [adaptive, linear, correlogram]
-    option_labels: [Adaptive, Linear, Correlogram]
+    options: [adaptive, linear, correlogram, iaa]
+    option_labels: [Adaptive, Linear, Correlogram, IAA]
 -   id: db
     label: dB
+    dtype: bool
+    default: 'True'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+-   id: samp_rate
+    label: Sample Rate
+    dtype: raw
+    default: None
+    hide: ${ 'part' if samp_rate is None else 'none' }
+-   id: frame_rate
+    label: Frame Rate
+    dtype: raw
+    default: None
+    hide: ${ 'part' if frame_rate is None else 'none' }
+-   id: scaling
+    label: Scaling
+    dtype: enum
+    default: noise
+    options: [noise, tone, density]
+    option_labels: [Noise, Tone, Density]
+-   id: bounds
+    label: Bounds
     dtype: bool
     default: 'False'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
+    hide: part
 
 inputs:
 -   domain: stream
@@ -48,36 +72,63 @@ inputs:
 outputs:
 -   domain: stream
     dtype: float
-    vlen: ${ fft_size or pattern.fft_size(1344) }
+    vlen: ${ int(fft_size or pattern.fft_size(1344)) }
+-   label: lower
+    domain: stream
+    dtype: float
+    vlen: ${ int(fft_size or pattern.fft_size(1344)) }
+    hide: ${ not bounds }
+-   label: upper
+    domain: stream
+    dtype: float
+    vlen: ${ int(fft_size or pattern.fft_size(1344)) }
+    hide: ${ not bounds }
+    optional: true
 
 asserts:
-- ${ isinstance(pattern, coprime.pattern) }
-- ${ fft_size is None or (isinstance(fft_size, int) and 1 <= fft_size <= 2**22) }
-- ${ fft_size is None or method == 'correlogram' or fft_size % (2 * pattern.period) == 0 }
-- ${ fft_size is None or method == 'correlogram' or fft_size * pattern.size <= 2**24 }
-- ${ 1 <= averages <= 2**40 }
+- ${ coprime._grc.builds() }
 
 templates:
     imports: from gnuradio import coprime
-    make: coprime.spectrum_${type}(${pattern}, ${fft_size}, ${averages}, '${method}', ${db})
+    make: coprime.spectrum_${type}(${pattern}, ${fft_size}, ${averages}, '${method}', ${db}, samp_rate=${samp_rate or None}, frame_rate=${frame_rate or None}, scaling='${scaling}')
     callbacks:
-    - set_averages(${averages})
+    # set_averages would override Frame Rate.
+    - ${f'set_averages({averages})' if frame_rate() is None else ''}
+    - set_samp_rate(${samp_rate})
+
+cpp_templates:
+    includes: ['#include <gnuradio/coprime/spectrum.h>']
+    declarations: coprime::spectrum_${type}::sptr ${id};
+    make: |-
+        <%! from gnuradio.coprime._grc import cpp %>\
+        this->${id} = coprime::spectrum_${type}::make(${cpp(pattern)}, ${'std::nullopt' if fft_size() is None else f'std::llround({cpp(fft_size)})'}, std::llround(${cpp(averages)}), ${cpp(method, db, samp_rate, frame_rate, scaling)});
+    callbacks:
+    - <%! from gnuradio.coprime._grc import cpp %>${f'set_averages(std::llround({cpp(averages)}))' if frame_rate() is None else ''}
+    - <%! from gnuradio.coprime._grc import cpp %>set_samp_rate(${cpp(samp_rate)})
+    packages: [gnuradio-coprime]
+    link: ['gnuradio::gnuradio-coprime']
 
 documentation: |-
-    The power spectrum from a fraction of the samples: the one block needed between a source and a plot. Give a QT GUI Vector Sink a Vector Size of FFT Size, an X-Axis Start of freq - samp_rate/2 and a Step of samp_rate / FFT Size.
+    The power spectrum from a fraction of the samples, as vectors for a file, a detector or a QT GUI Co-prime Vector Sink. Just to look at a source, QT GUI Co-prime Sink is enough.
 
     Input:
-    The full-rate stream.
+    The full-rate stream. Complex int16 is divided by 32768.
     reset: any message announces a retune. Connect a Variable to Message block for a radio that does not tag its retunes.
 
     Output:
-    Spectra, lowest frequency first. White noise of power 1 reads 1 in every bin.
+    Spectra, lowest frequency first.
+    lower, upper: what Welch would read on all the samples lies between them. In the units of the spectra.
 
     Parameters:
-    Pattern: coprime.pattern(M, N), or the ID of a Co-prime Pattern block.
-    FFT Size: the number of bins. For Adaptive and Linear it is a multiple of twice the period; None takes the first from 1344 up.
-    Averages: segments for one spectrum, or snapshots for Correlogram; may change while running. samp_rate / (5 * FFT Size) segments give 10 spectra a second.
-    Method: Adaptive is close to Welch; each spectrum takes milliseconds to solve. Linear is unbiased but noisy. Correlogram is the paper's: the least latency, and high side lobes.
+    Input Type: that of the source.
+    Pattern: the ID of a Co-prime Pattern block, or coprime.pattern(M, N, period="prime").
+    FFT Size: the number of bins; any size. None takes the first multiple of twice the period from 1344 up.
+    Averages: segments for one spectrum, or snapshots for Correlogram and IAA; may change while running.
+    Method: Adaptive is close to Welch. Linear is unbiased but noisy. Correlogram is the paper's: the least latency, and high side lobes. IAA finds lines in as few as ten snapshots.
     dB: put out 10*log10, floored at -300.
+    Sample Rate: the full rate in samples a second, or None to go by rx_rate tags. Give it behind a decimator, which leaves those tags stale, and at low rates, where it keeps the source's buffer to 50 ms.
+    Frame Rate: spectra a second, in place of Averages; or None. It needs Sample Rate, and cannot change while running.
+    Scaling: with Noise, white noise of power 1 reads 1 in every bin. With Tone, a tone of amplitude 1 reads 1. Density is per Hz, and needs Sample Rate.
+    Bounds: show the outputs lower and upper. For Adaptive, with a period of at most 1024.
 
 file_format: 1

@@ -1,20 +1,20 @@
 id: coprime_unfolder
 label: Co-prime Unfolder
 category: '[Co-prime]'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 -   id: pattern
     label: Pattern
     dtype: raw
-    default: coprime.pattern(3, 7)
+    default: coprime.pattern(3, 7, period="prime")
 -   id: fft_size
     label: FFT Size
-    dtype: int
-    default: '1344'
+    dtype: raw
+    default: None
 -   id: averages
     label: Averages
-    dtype: int
+    dtype: real
     default: '100'
 -   id: method
     label: Method
@@ -25,31 +25,57 @@ parameters:
 -   id: db
     label: dB
     dtype: bool
+    default: 'True'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+-   id: bounds
+    label: Bounds
+    dtype: bool
     default: 'False'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
+    hide: part
 
 inputs:
 -   domain: stream
     dtype: complex
-    vlen: ${ fft_size // pattern.period * pattern.size**2 }
+    vlen: ${ int(fft_size or pattern.fft_size(1344)) // pattern.period * pattern.size**2 }
 
 outputs:
 -   domain: stream
     dtype: float
-    vlen: ${ fft_size }
+    vlen: ${ int(fft_size or pattern.fft_size(1344)) }
+-   label: lower
+    domain: stream
+    dtype: float
+    vlen: ${ int(fft_size or pattern.fft_size(1344)) }
+    hide: ${ not bounds }
+-   label: upper
+    domain: stream
+    dtype: float
+    vlen: ${ int(fft_size or pattern.fft_size(1344)) }
+    hide: ${ not bounds }
+    optional: true
 
 asserts:
-- ${ isinstance(pattern, coprime.pattern) }
-- ${ fft_size > 0 and fft_size % (2 * pattern.period) == 0 }
-- ${ fft_size <= 2**22 and fft_size * pattern.size <= 2**24 }
-- ${ 1 <= averages <= 2**40 }
+- ${ coprime._grc.builds() }
 
 templates:
     imports: from gnuradio import coprime
-    make: coprime.unfolder(${pattern}, ${fft_size}, ${averages}, '${method}', ${db})
+    make: coprime.unfolder(${pattern}, ${fft_size if fft_size() is not None else f'({pattern}).fft_size(1344)'}, ${averages}, '${method}', ${db})
     callbacks:
     - set_averages(${averages})
+
+cpp_templates:
+    includes: ['#include <gnuradio/coprime/unfolder.h>']
+    declarations: coprime::unfolder::sptr ${id};
+    make: |-
+        <%! from gnuradio.coprime._grc import cpp %>\
+        this->${id} = coprime::unfolder::make(${cpp(pattern)}, ${pattern().fft_size(1344) if fft_size() is None else f'std::llround({cpp(fft_size)})'}, std::llround(${cpp(averages)}), ${cpp(method, db)});
+    callbacks:
+    - <%! from gnuradio.coprime._grc import cpp %>set_averages(std::llround(${cpp(averages)}))
+    packages: [gnuradio-coprime]
+    link: ['gnuradio::gnuradio-coprime']
 
 documentation: |-
     Solves the cross-spectra for the full-rate spectrum.
@@ -59,10 +85,12 @@ documentation: |-
 
     Output:
     Spectra, lowest frequency first. White noise of power 1 reads 1 in every bin.
+    lower, upper: what Welch would read on all the samples lies between them. In the units of the spectra.
 
     Parameters:
-    Pattern, FFT Size, Averages: those of Co-prime Cross Spectra.
-    Method: Adaptive is close to Welch and never negative; each spectrum takes milliseconds to solve. Linear is unbiased and quick, but noisy beside strong signals.
+    Pattern, FFT Size, Averages: those of Co-prime Cross Spectra. Averages counts only where the input has lost its tags.
+    Method: Adaptive is close to Welch and never negative. Linear is unbiased and quick, but noisy beside strong signals.
     dB: put out 10*log10, floored at -300.
+    Bounds: show the outputs lower and upper. For Adaptive, with a period of at most 1024.
 
 file_format: 1

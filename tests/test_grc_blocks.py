@@ -211,6 +211,21 @@ def test_bounds_add_two_outputs_where_there_are_bounds(name):
         assert "set Bounds to No" in error
 
 
+def test_a_prefix_that_companion_reads_but_cannot_generate_is_refused():
+    canvas = Canvas()
+    place(canvas, "spectrum", samp_rate="2.4M")
+    (error,) = canvas.errors()
+    assert "2.4e6" in error
+
+
+def test_a_frame_rate_outlasts_a_change_of_the_hidden_averages():
+    canvas = Canvas()
+    block = place(canvas, "spectrum", samp_rate="samp_rate", frame_rate=10, averages="samp_rate")
+    assert not any(
+        "set_averages" in code for code in block.get_callbacks() + block.get_cpp_callbacks()
+    )
+
+
 def test_a_refusal_is_the_constructors_own():
     with pytest.raises(ValueError) as refusal:
         coprime.pattern(4, 6)

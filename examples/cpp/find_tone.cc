@@ -1,38 +1,59 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The paper's chain from C++: finds a tone at -0.125 cycles per sample.
+// Finds a tone at -0.125 cycles per sample: in a flowgraph, and then without one.
 #include <gnuradio/blocks/vector_sink.h>
 #include <gnuradio/blocks/vector_source.h>
-#include <gnuradio/coprime/autocorrelator.h>
-#include <gnuradio/coprime/correlogram.h>
-#include <gnuradio/coprime/sampler.h>
+#include <gnuradio/coprime/estimator.h>
+#include <gnuradio/coprime/spectrum.h>
 #include <gnuradio/top_block.h>
 
 #include <algorithm>
 #include <iostream>
 
+namespace {
+
+constexpr int bins = 1024;
+
+template <class Values>
+size_t peak_of(const Values& values)
+{
+    return std::max_element(values.begin(), values.end()) - values.begin();
+}
+
+void in_a_flowgraph(const gr::coprime::pattern& pattern, const std::vector<gr_complex>& samples)
+{
+    const auto graph = gr::make_top_block("find_tone");
+    const auto spectrum = gr::coprime::spectrum_c::make(pattern, bins);
+    const auto sink = gr::blocks::vector_sink_f::make(bins);
+    graph->connect(gr::blocks::vector_source_c::make(samples), 0, spectrum, 0);
+    graph->connect(spectrum, 0, sink, 0);
+    graph->run();
+
+    const auto bin = static_cast<double>(peak_of(sink->data()) % bins);
+    std::cout << "peak at " << bin / bins - 0.5 << " cycles per sample\n";
+}
+
+void without_a_flowgraph(const gr::coprime::pattern& pattern,
+                         const std::vector<gr_complex>& samples)
+{
+    constexpr double rate = 48000;
+    gr::coprime::estimator estimator(pattern, bins, "adaptive", rate);
+    estimator.add(samples.data(), samples.size());
+    const auto estimate = estimator.take();
+
+    const auto peak = peak_of(estimate.density);
+    std::cout << "peak at " << estimate.frequencies[peak] << " Hz, of " << estimate.lower[peak]
+              << " to " << estimate.upper[peak] << " per Hz\n";
+}
+
+} // namespace
+
 int main()
 {
-    constexpr int snapshots = 10;
-    constexpr int bins = 1024;
-    const gr::coprime::pattern pattern(3, 7);
-
-    std::vector<gr_complex> tone(snapshots * pattern.period());
+    std::vector<gr_complex> tone(100000);
     for (size_t i = 0; i < tone.size(); ++i) {
         tone[i] = std::polar(1.0, -2 * M_PI * 0.125 * static_cast<double>(i));
     }
-
-    const auto graph = gr::make_top_block("find_tone");
-    const auto sampler = gr::coprime::sampler_c::make(pattern);
-    const auto lags = gr::coprime::autocorrelator::make(pattern, "full", "biased", snapshots);
-    const auto correlogram = gr::coprime::correlogram::make(pattern, "full", bins);
-    const auto sink = gr::blocks::vector_sink_f::make(bins);
-    graph->connect(gr::blocks::vector_source_c::make(tone), 0, sampler, 0);
-    graph->connect(sampler, 0, lags, 0);
-    graph->connect(lags, 0, correlogram, 0);
-    graph->connect(correlogram, 0, sink, 0);
-    graph->run();
-
-    const auto spectrum = sink->data();
-    const auto peak = std::max_element(spectrum.begin(), spectrum.end()) - spectrum.begin();
-    std::cout << "peak at " << static_cast<double>(peak) / bins - 0.5 << " cycles per sample\n";
+    const gr::coprime::pattern pattern(3, 7, true, "prime");
+    in_a_flowgraph(pattern, tone);
+    without_a_flowgraph(pattern, tone);
 }

@@ -24,11 +24,7 @@ def translate(param: Any) -> str:
     """Variables and + - * / stay as they are, so setters work. The rest is evaluated now."""
     if param.is_enum() or param.get_evaluated() is None:
         return _literal(param.get_evaluated())
-    try:
-        expression = ast.parse(param.value.strip(), mode="eval").body
-    except SyntaxError:  # Companion's own 2.4M
-        return _literal(param.get_evaluated())
-    return _expression(expression, param)
+    return _expression(ast.parse(param.value.strip(), mode="eval").body, param)
 
 
 def names_in(text: str) -> set[str]:

@@ -45,7 +45,9 @@ def accepts(check: Callable[[], object]) -> bool:
         _check_upstream(block)
         if block.parent_flowgraph.get_option("output_language") == "cpp" and "cpp" in block.flags:
             _check_cpp(block)
-    except (ValueError, TypeError, OSError, OverflowError, MemoryError, ImportError) as error:
+    except SyntaxError:
+        _refuse(block, "A value is not Python; write a number such as 2.4M as 2.4e6")
+    except Exception as error:
         mistyped = "incompatible" in str(error)  # pybind11's list of signatures
         _refuse(block, _mistyped(block) if mistyped else str(error))
     return True
@@ -103,11 +105,13 @@ def _check_pattern(block: Any) -> None:
 
 
 def _check_bounds(block: Any, made: Any) -> None:
-    if _value(block, "bounds") and made.output_signature().max_streams() == 1:
-        raise ValueError(
-            "There are no bounds for this Method or for so long a period; choose Adaptive and a "
-            "smaller pair, or set Bounds to No"
-        )
+    """A block learns that its bounds are wanted only when the flowgraph starts."""
+    try:
+        if _value(block, "bounds"):
+            made.check_topology(1, len(block.active_sources))
+    except ValueError as error:
+        reason = str(error).removeprefix(f"{made.identifier()}: ")
+        raise ValueError(f"{reason} and set Bounds to No") from error
 
 
 def _mistyped(block: Any) -> str:
