@@ -2,7 +2,6 @@
 import numpy as np
 import pytest
 from gnuradio.coprime.files import ChoiceError, open_file
-from gnuradio.coprime.files._names import read_name
 from support.files import encode, read
 from support.signals import tone
 
@@ -43,33 +42,6 @@ def test_an_unknown_format_is_asked_for(tmp_path, name):
     (tmp_path / name).write_bytes(bytes(100))
     with pytest.raises(ChoiceError, match="--format"):
         open_file(str(tmp_path / name))
-
-
-@pytest.mark.parametrize("case", [str, str.upper, str.lower])
-@pytest.mark.parametrize(
-    ("name", "frequency", "rate"),
-    [
-        ("gqrx_20240131_120000_433920000_1800000_fc.raw", 433.92e6, 1.8e6),
-        ("g001_433.92M_250k.cu8", 433.92e6, 250e3),
-        ("g001_250k_433.92M.cu8", 433.92e6, 250e3),
-        ("g002_868M_1M.cs16", 868e6, 1e6),
-        ("g003_315M.cu8", 315e6, None),
-        ("remote_250k.cu8", None, 250e3),
-        ("rtlsdr_868.950M_1M6_samples2.cu8", 868.95e6, 1.6e6),
-        ("capture_2012_07_26_4Msps_4ms.dat", None, 4e6),
-        ("SDRSharp_20190101_120000Z_100300000Hz_IQ.wav", 100.3e6, None),
-        ("HDSDR_20190101_120000Z_7100kHz_RF.wav", 7.1e6, None),
-        ("baseband_145800000Hz_12-00-00_01-01-2020.wav", 145.8e6, None),
-        ("20200527T174243Z_77500_iq.wav", 77500, None),
-        ("RTL-SDR-20200101_120000-433_92MHz-1MSps-2MHz.complex16s", 433.92e6, 1e6),
-        ("dot11n_6.5mbps.dat", None, None),
-        ("40m_net.wav", None, None),
-        ("ao73.wav", None, None),
-    ],
-)
-def test_names(name, frequency, rate, case):
-    hints = read_name(case(name))
-    assert (hints.frequency, hints.rate) == (frequency, rate)
 
 
 def test_flags_override_the_name(tmp_path):

@@ -6,7 +6,7 @@ import tarfile
 import numpy as np
 import pytest
 from gnuradio.coprime.files import ChoiceError, RecordingError, open_file
-from support.files import encode, read, samples_of, write_sigmf
+from support.files import edit_metadata, encode, read, samples_of, write_sigmf
 from support.signals import tone
 
 X = tone(1000, 0.1, 0.5)
@@ -190,3 +190,22 @@ def test_an_archive_of_several_recordings_or_cut_short(tmp_path):
     path.write_bytes(pack(path, {"a.sigmf-meta": meta, "a.sigmf-data": DATA}).read_bytes()[:5000])
     with pytest.raises(RecordingError, match="no whole"):
         read(path)
+
+
+def test_two_real_channels_are_iq_only_when_the_format_says_so(tmp_path, caplog):
+    meta = write_sigmf(tmp_path, encode(X, "ci16"), datatype="ri16_le", num_channels=2)
+    assert read(meta, format="cs16") == pytest.approx(X, abs=3e-5)
+    assert caplog.text == ""
+    assert read(meta) == pytest.approx(X.real, abs=3e-5)
+    assert "--format ci16_le reads them as I/Q" in caplog.text
+
+
+def test_sdrangels_bits_and_rates(tmp_path):
+    data = np.round(X.view("f") * 2**23).astype("<i4").tobytes()
+    meta = write_sigmf(tmp_path, data, [{"sample_start": 0}, {"sample_start": 400}], datatype="ci32_le")
+    rates = [{"sdrangel:sample_rate": 2e6}, {"sdrangel:sample_rate": 4e6}]
+    edit_metadata(meta, {"sdrangel:rx_bits": 24}, rates)
+    with pytest.raises(ChoiceError, match="changes from 2000000 to 4000000.*--capture"):
+        open_file(meta)
+    assert open_file(meta, capture=1).rate == 4e6
+    assert read(meta, capture=1) == pytest.approx(X[400:], abs=2e-7)

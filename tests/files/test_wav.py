@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import soundfile
 from gnuradio.coprime.files import ChoiceError, RecordingError, open_file
-from support.files import chunk, encode, read, wav
+from support.files import NOON, chunk, encode, read, wav
 from support.signals import tone
 
 X = tone(5000, 0.1, 0.5)
@@ -113,3 +113,62 @@ def test_what_is_no_wav(path, content):
     path.write_bytes(content)
     with pytest.raises(RecordingError, match="--format"):
         read(path)
+
+
+def binary_auxi(frequency, hour=12):
+    start = struct.pack("<8H", 2024, 1, 3, 31, hour, 0, 0, 250)
+    return start + bytes(16) + struct.pack("<I", frequency % 2**32) + bytes(128)
+
+
+@pytest.mark.parametrize(
+    ("name", "stored", "frequency"),
+    [
+        ("sat_10489750000Hz.wav", 10_489_750_000, 10_489_750_000),
+        ("HDSDR_20240131_120000Z_10489750kHz_RF.wav", 10_489_750_400, 10_489_750_400),
+        ("sat_10489750000Hz.wav", 2**32 - 1, 10_489_750_000),
+    ],
+)
+def test_a_frequency_beyond_32_bits_comes_from_the_name(tmp_path, name, stored, frequency):
+    (tmp_path / name).write_bytes(wav(chunk(b"auxi", binary_auxi(stored)), chunk(b"data", DATA)))
+    assert open_file(tmp_path / name).captures[0].frequency == frequency
+
+
+@pytest.mark.parametrize(
+    ("name", "auxi", "start"),
+    [
+        ("x.wav", binary_auxi(1), NOON + 0.25),
+        ("rec_2024-01-31T12_00_00_100.wav", binary_auxi(1, hour=14), NOON + 0.25),  # local time
+        ("x.wav", '<?xml?><Definition UTCSeconds="1706702400"/>'.encode("utf-16-le"), NOON),
+        ("x.wav", b'<?xml?><Definition CurrentTimeUTC="31-01-2024 12:00:00"/>', NOON),
+        ("SDRSharp_20240131_120000Z_1Hz_IQ.wav", bytes(164), NOON),
+    ],
+    ids=range(5),
+)
+def test_the_start_time(tmp_path, name, auxi, start):
+    (tmp_path / name).write_bytes(wav(chunk(b"auxi", auxi), chunk(b"data", DATA)))
+    assert open_file(tmp_path / name).captures[0].start == start
+
+
+@pytest.mark.parametrize("name", ["audio_145800000Hz_12-00-00_31-01-2024.wav", "x_145.8MHz.flac"])
+@pytest.mark.parametrize("silence", [0, 200_000])
+def test_two_equal_channels_are_audio(tmp_path, name, silence):
+    x = np.r_[np.zeros(silence // 2 + 5000), X.real[:1000], np.zeros(silence)]
+    soundfile.write(tmp_path / name, np.c_[x, x], 48000)
+    recording = open_file(tmp_path / name)
+    assert (recording.is_complex, recording.captures[0].frequency) == (False, None)
+    assert read(tmp_path / name) == pytest.approx(x, abs=4e-5)
+
+
+def test_iq_that_begins_with_silence_is_iq(path):
+    x = np.r_[np.zeros(105_000), X[:1000], np.zeros(200_000)]
+    path.write_bytes(wav(chunk(b"data", encode(x, "ci16"))))
+    assert open_file(path).is_complex
+
+
+def test_stereo_that_a_recorder_names_audio_is_real_unless_the_format_says_iq(tmp_path, caplog):
+    path = tmp_path / "audio_99000000Hz_12-00-00_31-01-2024.wav"
+    path.write_bytes(wav(chunk(b"data", DATA)))
+    assert read(path) == pytest.approx(X.real, abs=3e-5)
+    assert "--format ci16_le reads it as I/Q" in caplog.text
+    assert read(path, format="ci16_le") == pytest.approx(X, abs=3e-5)
+    assert open_file(path, "ci16_le").rate == 48000

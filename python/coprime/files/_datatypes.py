@@ -64,18 +64,18 @@ class Datatype:
                 floats /= self._full_scale
             return (floats.view(np.complex64) if self.is_complex else floats.astype("F"))[..., 0]
 
-    def encode(self, samples: Complexes) -> tuple[Stored, int]:
-        """Also returns how many numbers an integer could not hold. NaN becomes 0."""
+    def encode(self, samples: Complexes) -> tuple[Stored, bool]:
+        """Also tells whether more than rounding was lost. An integer stores NaN as 0."""
         values = np.ascontiguousarray(samples)[..., None].view(samples.real.dtype)
-        values = values[..., : self.components]
+        values, lost = values[..., : self.components], bool(values[..., self.components :].any())
         if self.component.kind == "f":
-            return values.astype(self.component, copy=False), 0
+            return values.astype(self.component, copy=False), lost
         limits = np.iinfo(self.component)
         with np.errstate(invalid="ignore"):
             exact = np.rint(values.astype(float) * self._full_scale + self._zero)
             held = np.clip(exact, limits.min, limits.max)
         held[np.isnan(held)] = round(self._zero)
-        return held.astype(self.component), int(np.count_nonzero(held != exact))
+        return held.astype(self.component), lost or not np.array_equal(held, exact)
 
     @property
     def _full_scale(self) -> float:

@@ -26,22 +26,31 @@ _LEAST_ROOM = 8 * _SECTOR
 _END = b"\n  ]\n}\n"
 
 
+class ExistsError(ChoiceError, FileExistsError):
+    """The name is taken: a bad argument, and also what open() would raise."""
+
+
 def is_sigmf_name(name: str | os.PathLike[str]) -> bool:
     return Path(name).suffix.lower() in (META, DATA, ARCHIVE)
 
 
-def new_sigmf_files(name: str | os.PathLike[str]) -> tuple[Path, Path]:
-    """The metadata and the samples of a recording that can be made under this name."""
+def sigmf_files(name: str | os.PathLike[str]) -> tuple[Path, Path]:
+    """The metadata and the samples that are written under this name."""
     path = Path(name)
     if not os.fspath(name) or name == "-" or path.is_dir():
         raise ChoiceError(f"{os.fspath(name)!r} names no file; use a name like take{META}")
     if path.suffix.lower() == ARCHIVE:
         raise ChoiceError(f"an archive cannot grow safely; name it {path.with_suffix(META)}")
     stem = path.with_suffix("") if is_sigmf_name(path) else path
-    meta, data = Path(f"{stem}{META}"), Path(f"{stem}{DATA}")
+    return Path(f"{stem}{META}"), Path(f"{stem}{DATA}")
+
+
+def new_sigmf_files(name: str | os.PathLike[str]) -> tuple[Path, Path]:
+    """The same, once it is certain that they can be made and would replace nothing."""
+    meta, data = sigmf_files(name)
     for file in (meta, data):
         if os.path.lexists(file):
-            raise ChoiceError(f"{file} exists already; remove it, or choose another name")
+            raise ExistsError(f"{file} exists already; remove it, or choose another name")
     if not meta.parent.is_dir():
         raise FileNotFoundError(errno.ENOENT, "the folder does not exist", str(meta.parent))
     if not os.access(meta.parent, os.W_OK):
@@ -95,7 +104,7 @@ class SigmfWriter:
         """The next sample begins a capture. Only a thinned recording can change its rate."""
         self._next = {}
         if frequency is not None:
-            self._next["core:frequency"] = frequency
+            self._next["core:frequency"] = float(frequency)
         if time is not None and 0 <= time < LATEST:
             self._next["core:datetime"] = iso_date(Fraction(time))
         if rate is not None and rate != self._rate:
@@ -133,8 +142,12 @@ class SigmfWriter:
             with self._data:
                 self.flush()
 
-    def discard(self) -> None:
+    def release(self) -> None:
+        """Closes without writing anything more."""
         self._data.close()
+
+    def discard(self) -> None:
+        self.release()
         for file in self.files:
             file.unlink(missing_ok=True)
 

@@ -1,0 +1,159 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The snapshot_sink block."""
+
+import os
+import weakref
+from fractions import Fraction
+
+import numpy as np
+
+from .._arrays import Complexes
+from .._native import pattern as Pattern
+from ..files import Datatype, SigmfWriter, find_datatype, new_sigmf_files, sigmf_files
+from ._python_block import PythonBlock
+from ._tags import Run, TagReader
+
+_HIGHEST = 1e12  # SigMF's limit for a rate and a frequency
+
+
+class snapshot_sink(PythonBlock):
+    """Stores snapshots as a thinned recording, which is SigMF with a channel for each position.
+
+    path         Such as "take.sigmf-meta". The samples go to "take.sigmf-data". If either exists,
+                 FileExistsError is raised. The files are made when the flowgraph starts.
+    pattern      That of the snapshots.
+    samp_rate    The full rate in samples a second. If rx_rate tags change, it changes in
+                 proportion, so they may be stale from a decimator.
+    center_freq  In Hz, until an rx_freq tag. 0 means unknown.
+    datatype     A SigMF type. "ci16_le", "ci8" and "cu8" keep a radio's own integers exactly,
+                 in less room, and clip at an amplitude of 1.
+
+    Each retune or gap starts a capture, dated by rx_time. What has been written opens at any time,
+    also after a crash. On a full disk the stream ends, and `failure()` says why.
+    """
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        pattern: Pattern,
+        samp_rate: float,
+        center_freq: float = 0.0,
+        datatype: str = "cf32_le",
+    ) -> None:
+        self._datatype = check_arguments(path, pattern, samp_rate, center_freq, datatype)
+        self._path = new_sigmf_files(path)[0].absolute()
+        super().__init__("coprime_snapshot_sink", [(np.complex64, (pattern.size,))], None)
+        self._pattern = pattern
+        self._tags = TagReader(self, pattern, pattern.period)
+        self._writer: SigmfWriter | None = None
+        self._rate = float(samp_rate)
+        self._frequency = self._center_freq = float(center_freq) or None
+        self._tagged_rate: float | None = None
+        self._tagged_frequency: float | None = None
+        self._rate_per_tagged: float | None = None
+        self._tuning: tuple[float, float | None] | None = None  # of the capture being written
+        self._time: Fraction | None = None  # of the next snapshot
+        self._complained = False
+
+    def set_samp_rate(self, samp_rate: float) -> None:
+        """The full rate of a radio that does not tag it. A new value starts a capture."""
+        _check_rate(samp_rate)
+        self._rate = float(samp_rate)
+
+    def set_center_freq(self, center_freq: float) -> None:
+        """In Hz, for a radio that does not tag its retunes. A new value starts a capture."""
+        _check_frequency(center_freq)
+        if (float(center_freq) or None) != self._center_freq:
+            self._frequency = self._center_freq = float(center_freq) or None
+
+    def dropped(self) -> int:
+        """How many snapshots were not stored because they came from another pattern."""
+        return self._tags.dropped
+
+    def on_start(self) -> None:
+        if self._writer is None:
+            self._writer = SigmfWriter(self._path, self._datatype, self._rate, self._pattern)
+            weakref.finalize(self, self._writer.release).atexit = False
+
+    def on_stop(self) -> None:
+        if self._writer:  # It stays open, since this may only be lock().
+            self._writer.flush()
+
+    def general_work(self, input_items: list[Complexes], output_items: list[Complexes]) -> int:
+        snapshots = input_items[0]
+        assert self._writer
+        try:
+            for run in self._tags.runs(len(snapshots)):
+                self._store(self._writer, run, snapshots[run.start : run.stop])
+        except OSError as error:
+            raise OSError(
+                f"cannot write {self._path}: {error.strerror}; "
+                f"its first {self._writer.items} snapshots are kept"
+            ) from error
+        self.consume_each(len(snapshots))
+        return 0
+
+    def _store(self, writer: SigmfWriter, run: Run, snapshots: Complexes) -> None:
+        self._follow_tags(run)
+        rate, frequency = tuning = self._rate, self._frequency
+        tagged = None if run.time is None else run.time.seconds + Fraction(run.time.fraction)
+        is_timely = (
+            tagged is not None and self._time is not None and abs(tagged - self._time) * rate < 0.5
+        )
+        is_break = run.break_kind == "retune" or (run.break_kind == "gap" and not is_timely)
+        if is_break or self._tuning is None:
+            self._time = tagged
+        if is_break or tuning != self._tuning:
+            writer.begin(frequency, self._time, rate)
+            self._tuning = tuning
+        stored, is_clipped = self._datatype.encode(snapshots)
+        if is_clipped and not self._complained:
+            self._complained = True
+            self.log_error(
+                f"the input does not fit {self._datatype.name}, and is clipped; "
+                "lower its level, or use the datatype cf32_le"
+            )
+        writer.write(stored)
+        if self._time is not None:
+            self._time += len(snapshots) * self._pattern.period / Fraction(rate)
+
+    def _follow_tags(self, run: Run) -> None:
+        """Tags repeat, so only a new value overrides what a setter has said since."""
+        if run.frequency != self._tagged_frequency:
+            self._tagged_frequency = run.frequency
+            self._frequency = self._center_freq if run.frequency is None else run.frequency
+        if run.rate and run.rate != self._tagged_rate:
+            if self._rate_per_tagged is None:
+                self._rate_per_tagged = self._rate / run.rate
+            else:
+                self._rate = run.rate * self._rate_per_tagged
+            self._tagged_rate = run.rate
+
+
+def check_arguments(
+    path: str | os.PathLike[str],
+    pattern: Pattern,
+    samp_rate: float,
+    center_freq: float,
+    datatype: str,
+) -> Datatype:
+    """All that does not depend on the disk, for Companion too."""
+    sigmf_files(path)
+    if not isinstance(pattern, Pattern):
+        raise TypeError(f"pattern is {pattern!r}; use a coprime.pattern")
+    _check_rate(samp_rate)
+    _check_frequency(center_freq)
+    stored = find_datatype(datatype)
+    if stored is None:
+        raise ValueError(f"datatype {datatype!r} is unknown; use cf32_le, ci16_le, ci8 or cu8")
+    return stored
+
+
+def _check_rate(samp_rate: float) -> None:
+    if not 1e-3 <= samp_rate <= _HIGHEST:
+        raise ValueError(f"samp_rate is {samp_rate}; use the full rate, from 0.001 to {_HIGHEST:g}")
+
+
+def _check_frequency(center_freq: float) -> None:
+    if not abs(center_freq) <= _HIGHEST:
+        raise ValueError(f"center_freq is {center_freq}; use a frequency in Hz up to {_HIGHEST:g}")
