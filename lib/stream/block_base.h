@@ -2,11 +2,10 @@
 #pragma once
 
 #include "connection.h"
+#include "fair_mutex.h"
 #include "tags.h"
 
 #include <gnuradio/coprime/stream_block.h>
-
-#include <mutex>
 
 namespace gr::coprime {
 
@@ -30,7 +29,7 @@ protected:
     //! Acts on what became of each input since the block last ran. The lock is held.
     virtual void resume(const std::vector<interruption>& inputs) = 0;
 
-    mutable std::mutex d_mutex;
+    mutable fair_mutex d_mutex;
     outgoing_tags d_outgoing;
     uint64_t d_dropped = 0;
     //! The buffer to ask of the blocks before, from the next start on; 0 leaves it to GNU Radio.

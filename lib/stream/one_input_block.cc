@@ -3,7 +3,16 @@
 
 #include "buffers.h"
 
+#include <chrono>
+
 namespace gr::coprime {
+
+namespace {
+
+// Outputs are passed on, and setters and stop() take effect, only when a call returns.
+constexpr std::chrono::milliseconds longest_call{2};
+
+} // namespace
 
 one_input_block::one_input_block(size_t samples_per_item, size_t buffer_bytes)
     : block_base(buffer_bytes), d_timeline(samples_per_item),
@@ -37,6 +46,7 @@ int one_input_block::general_work(int noutput_items,
         restart(break_kind::retune);
     }
 
+    const auto deadline = std::chrono::steady_clock::now() + longest_call;
     size_t consumed = 0;
     size_t produced = 0;
     while (consumed < count && produced < room) {
@@ -60,6 +70,9 @@ int one_input_block::general_work(int noutput_items,
         d_timeline.advance(step.consumed);
         consumed += step.consumed;
         produced += step.produced;
+        if (step.produced > 0 && std::chrono::steady_clock::now() > deadline) {
+            break;
+        }
     }
     d_outgoing.attach_pattern(*this, produced);
     consume_each(static_cast<int>(consumed));

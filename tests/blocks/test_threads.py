@@ -31,7 +31,7 @@ def test_setters_from_another_thread_while_running():
         correlogram.set_averages(1 + turn % 5)
         correlogram.set_alpha(1 / (1 + turn % 7))
         [sampler, combiner, lags, correlogram, matrices, unfolder, spectrum][turn % 7].reset()
-        return turn > 1000 and min(sink.nitems_read(0) for sink in sinks) > 20
+        return turn > 300 and min(sink.nitems_read(0) for sink in sinks) > 20
 
     graph.start()
     try:

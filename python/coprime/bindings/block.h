@@ -15,13 +15,17 @@ constexpr const char* set_samp_rate_help =
 template <class Block>
 void set_averages(Block& self, const count_arg& averages)
 {
-    self.set_averages(averages.value("averages"));
+    const int64_t count = averages.value("averages");
+    const py::gil_scoped_release unlocked;
+    self.set_averages(count);
 }
 
 template <class Block>
 void set_snapshots(Block& self, const count_arg& snapshots)
 {
-    self.set_snapshots(snapshots.value("snapshots"));
+    const int64_t count = snapshots.value("snapshots");
+    const py::gil_scoped_release unlocked;
+    self.set_snapshots(count);
 }
 
 //! Binds a stream_block with reset() and dropped().
