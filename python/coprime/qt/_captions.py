@@ -8,17 +8,27 @@ from ._view import FOREGROUND
 _WARNING_COLOUR, _NOTICE_BACKGROUND = "#ffcc4d", "#2b2618"
 
 
-class Caption(QtWidgets.QLabel):
-    """Is cut off where it does not fit, so that no text ever resizes the window."""
+class StatusLine(QtWidgets.QWidget):
+    """The right text has the room that it needs, and the left one the rest."""
 
-    def __init__(self, colour: str = FOREGROUND, right: bool = False) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self.setTextFormat(QtCore.Qt.PlainText)
-        self.setStyleSheet(f"color: {colour}; background: transparent")
-        self.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Fixed)
-        self.setAlignment(
-            QtCore.Qt.AlignVCenter | (QtCore.Qt.AlignRight if right else QtCore.Qt.AlignLeft)
-        )
+        self.texts = {"left": "", "right": ""}
+        self.setFixedHeight(self.fontMetrics().height() + 2)
+
+    def set(self, **texts: str) -> None:
+        if not texts.items() <= self.texts.items():
+            self.texts |= texts
+            self.update()
+
+    def paintEvent(self, event: QtGui.QPaintEvent) -> None:
+        with QtGui.QPainter(self) as painter:
+            painter.setPen(QtCore.Qt.white)
+            right = painter.drawText(self.rect(), QtCore.Qt.AlignRight, self.texts["right"])
+            room = self.width() - right.width() - 20
+            painter.setPen(QtGui.QColor(FOREGROUND))
+            left = self.fontMetrics().elidedText(self.texts["left"], QtCore.Qt.ElideRight, room)
+            painter.drawText(self.rect(), QtCore.Qt.AlignLeft, left)
 
 
 class Notice(QtWidgets.QLabel):

@@ -10,7 +10,7 @@ from ._frame import EMPTY, LOWER, UPPER, Frame
 _STEP = 10  # dB
 _DEEPEST = 130  # dB under the peak; lower levels are the rounding of float samples
 _LEAST_SPAN = 40  # dB, so that noise alone looks flat
-_HEADROOM = 0.14  # of the span, for the signals' labels
+_HEADROOM = 0.22  # of the signal's span, for the signals' labels
 _FLOOR_PERCENTILE = 5
 _PATIENCE = 4.0  # seconds before the range shrinks, so that bursts do not pump it
 

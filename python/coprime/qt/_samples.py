@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .. import _native
 from .._arrays import Reals, decibels
-from .._estimator import Estimator
+from .._estimator import UNFOLDING_METHODS, Estimator
 from .._signals import Signal
 from .._units import with_unit
 from ._frame import LOWER, UPPER, WELCH, Curve, Frame
@@ -39,15 +39,19 @@ class SampleFrames:
         self._estimator = estimator = estimator_for(settings, axis.center, axis.rate)
         # A snapshot is far shorter than a segment, but Welch and the frame's length need one.
         size = estimator.fft_size
-        self._unfolds = estimator._hop < estimator._span
+        self._unfolds = estimator.method in UNFOLDING_METHODS
         span, hop = (estimator._span, estimator._hop) if self._unfolds else (size, size // 2)
         self._wanted = max(span + (_WANTED_SEGMENTS - 1) * hop, _WANTED_SEGMENTS * estimator._hop)
         self._fewest = max(span + (_FEWEST_SEGMENTS - 1) * hop, _FEWEST_SEGMENTS * estimator._hop)
         self._welch = None
         if settings.compare:
-            from ._welch import Welch  # SciPy takes a while to load.
+            from ._welch import NOISE_BANDWIDTH, Welch  # SciPy takes a while to load.
 
-            self._welch = Welch(size, span, hop)
+            # For few bins the estimator stretches its window over the whole segment.
+            window = round(estimator._tone_gain * NOISE_BANDWIDTH) if self._unfolds else size
+            window = min((size, span), key=lambda length: abs(length - window))
+            self._welch = Welch(size, window, span, hop)
+            self._welch_bandwidth = NOISE_BANDWIDTH * axis.rate / window
         self._recent: NDArray[Any] = np.empty(0, self._dtype)  # the end of the unbroken run
         self._waiting = 0  # how much of that end has not been added
         self._added = 0  # since the last frame
@@ -125,9 +129,8 @@ class SampleFrames:
         curves: dict[int | str, Curve] = {0: curve(estimator.method, spectrum.density)}
         if bounded := spectrum.lower is not None:
             curves |= {LOWER: curve(LOWER, spectrum.lower), UPPER: curve(UPPER, spectrum.upper)}
-        if self._welch and welch is not None:
-            welch_bandwidth = self._welch.noise_bandwidth * rate / estimator.fft_size
-            curves[WELCH] = Curve(WELCH, decibels(welch), 10 * math.log10(welch_bandwidth))
+        if welch is not None:
+            curves[WELCH] = Curve(WELCH, decibels(welch), 10 * math.log10(self._welch_bandwidth))
         pattern = estimator.pattern
         summary = (
             f"{pattern.size} of every {pattern.period} samples · "

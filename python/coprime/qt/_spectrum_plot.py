@@ -18,10 +18,10 @@ COLOURS: dict[int | str, str] = {
     ),
     WELCH: "#ffb454",
     MAX_HOLD: "#f0616d",
-    UPPER: "#24465e",
+    UPPER: "#1c3549",
 }
 SIGNAL_COLOUR = "#9be89b"
-_GRID_COLOUR = "#262d38"
+_GRID_COLOUR = "#2e3846"
 _MOST_MARKS = 64  # of the strongest signals in view
 
 
@@ -65,7 +65,7 @@ class _Grid(_FrameLayer):
     """pyqtgraph's own belongs to the axes, whose labels it would have painted for every frame."""
 
     def __init__(self, view: View, axes: list[pg.AxisItem]) -> None:
-        super().__init__(view, -2)
+        super().__init__(view, -1)
         self._axes = axes
 
     def paint(self, painter: QtGui.QPainter, *_: Any) -> None:
@@ -85,7 +85,7 @@ class _Bounds(_FrameLayer):
     """A mask of pixels: Qt takes 100 ms and more to fill a jagged polygon."""
 
     def __init__(self, view: View) -> None:
-        super().__init__(view, -1)
+        super().__init__(view, -2)
 
     def paint(self, painter: QtGui.QPainter, *_: Any) -> None:
         frame = self.frame

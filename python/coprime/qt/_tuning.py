@@ -58,7 +58,7 @@ class Tuning:
                 self._move(self._given.center, self._given.rate)
 
     def finish_retune(self) -> None:
-        """Call this from the event loop, whose thread has by then run all of a variable's callbacks.
+        """Call this from the event loop, which has by then run all of a variable's callbacks.
 
         Companion may call our setter before the radio's, which can take longer than _SETTLING.
         """

@@ -112,6 +112,7 @@ class Plot(pg.PlotWidget):
             axis.setPen(FOREGROUND)
             axis.setTextPen(FOREGROUND)
             axis.enableAutoSIPrefix(False)
+        axes["left"].style["hideOverlappingLabels"] = False  # Older setStyle()s refuse the key.
         axes["left"].setWidth(_LEFT_AXIS_WIDTH)
         self.plotItem.hideButtons()
         self.plotItem.layout.setContentsMargins(2, 8, 14, 4)

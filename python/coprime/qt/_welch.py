@@ -9,19 +9,18 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .._arrays import Complexes, Reals
 
 _SAMPLES_AT_ONCE = 1 << 16  # Their segments fit in the cache.
+NOISE_BANDWIDTH = 2.00435  # of the Blackman-Harris window, in bins of its own length
 
 
 class Welch:
     """Segments start every `hop` samples and count once `span` have come, as the estimator's do."""
 
-    def __init__(self, fft_size: int, span: int, hop: int) -> None:
+    def __init__(self, fft_size: int, window: int, span: int, hop: int) -> None:
         # Periodic, as SciPy's is.
-        self._window = np.array(fft.window.blackmanharris(fft_size + 1)[:-1], np.float32)
+        self._window = np.array(fft.window.blackmanharris(window + 1)[:-1], np.float32)
         self._span, self._hop = span, hop
         self._sum = np.zeros(fft_size)
         self._segments = 0
-        #: In bins.
-        self.noise_bandwidth = float(np.mean(self._window**2) / np.mean(self._window) ** 2)
         self.gap()
 
     def gap(self) -> None:
@@ -44,8 +43,13 @@ class Welch:
     def _add_segments(self) -> None:
         segments = sliding_window_view(self._rest, self._span)[:: self._hop, : len(self._window)]
         self._rest = self._rest[len(segments) * self._hop :]
+        size = len(self._sum)
         with np.errstate(invalid="ignore", over="ignore"):
-            parts = scipy.fft.fft(segments * self._window, overwrite_x=True).view(np.float32)
+            windowed = segments * self._window
+            for start in range(size, len(self._window), size):  # Folding keeps the bins' values.
+                part = windowed[:, start : start + size]
+                windowed[:, : part.shape[1]] += part
+            parts = scipy.fft.fft(windowed[:, :size], overwrite_x=True).view(np.float32)
             sums = np.einsum("ij,ij->j", parts, parts)
             if not np.isfinite(sums).all():
                 parts = parts[np.isfinite(parts**2).all(axis=1)].astype(float)

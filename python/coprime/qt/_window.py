@@ -14,7 +14,7 @@ import numpy as np
 from PyQt5 import QtCore, QtWidgets
 
 from .._units import with_unit
-from ._captions import Caption, Heading, Notice
+from ._captions import Heading, Notice, StatusLine
 from ._feed import Feed
 from ._frame import EMPTY, LOWER, UPPER, Frame
 from ._level_range import LevelRange
@@ -102,7 +102,7 @@ class Window(QtWidgets.QWidget):
         self._toolbar = Toolbar(self._estimates)
         self._heading = Heading()
         self._spectrum, self._waterfall = SpectrumPlot(), Waterfall()
-        self._status, self._readout = Caption(), Caption("white", right=True)
+        self._status = StatusLine()
         plots = QtWidgets.QSplitter(QtCore.Qt.Vertical, handleWidth=3)
         for plot in (self._spectrum, self._waterfall):
             plots.addWidget(plot)
@@ -111,16 +111,12 @@ class Window(QtWidgets.QWidget):
 
         self._canvas = QtWidgets.QFrame(objectName="canvas")
         self._canvas.setStyleSheet(f"#canvas, QSplitter::handle {{ background: {BACKGROUND} }}")
-        grid = QtWidgets.QGridLayout(self._canvas, spacing=0)
-        grid.setContentsMargins(6, 4, 6, 4)
-        grid.addWidget(self._heading, 0, 0, 1, 2)
-        grid.addWidget(plots, 1, 0, 1, 2)
-        grid.addWidget(self._status, 2, 0)
-        grid.addWidget(self._readout, 2, 1)
+        rows = QtWidgets.QVBoxLayout(self._canvas, spacing=0)
+        rows.setContentsMargins(6, 4, 6, 4)
+        rows.addWidget(self._heading)
+        rows.addWidget(plots, 1)
+        rows.addWidget(self._status)
         self._notice = Notice(self._canvas, plots)
-        grid.setRowStretch(1, 1)
-        grid.setColumnStretch(0, 3)
-        grid.setColumnStretch(1, 2)
         layout = QtWidgets.QVBoxLayout(self, spacing=0)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self._toolbar)
@@ -218,7 +214,7 @@ class Window(QtWidgets.QWidget):
             for view in (self._spectrum.view, self._waterfall.view):
                 view.setLimits(minXRange=closest)
             parts = [with_unit(self._axis.rate, "S/s", 7), shown.summary if shown else ""]
-            self._status.setText(" · ".join(filter(None, parts)))
+            self._status.set(left=" · ".join(filter(None, parts)))
         self._read_out()
 
     def _set_levels(self, levels: tuple[float, float]) -> None:
@@ -276,7 +272,7 @@ class Window(QtWidgets.QWidget):
     def _read_out(self) -> None:
         shown = self.shown()
         if shown is None or self._cursor is None:
-            self._readout.clear()
+            self._status.set(right="")
             return
         over_waterfall, point = self._cursor
         nearest = np.abs(shown.frequencies - point.x()).argmin()
@@ -292,7 +288,7 @@ class Window(QtWidgets.QWidget):
                 text += f"   (under {upper:.1f})" if empty else f"   ({lower:.1f} to {upper:.1f})"
         elif (level := self._waterfall.level_at(frequency, point.y())) is not None:
             text += f"   {level:.1f} {units}   {point.y():.1f} s ago"
-        self._readout.setText(text)
+        self._status.set(right=text)
 
     def _as_csv(self) -> bytes:
         if (shown := self.shown()) is None:
