@@ -4,41 +4,41 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.signal import get_window
 
+from ._arrays import Array
 from ._unfolding import cross_spectra, unfolder
 
-_Array = NDArray[Any]
-
 _DEFAULT_SIZE = 1344
-_MOST_ENERGY = 1e36  # of a snapshot: beyond it, a rebuilt sample might not fit a float
+_LARGEST = 2.0**64  # its square overflows a float
+_LOADING = 1e-6  # the solver's
+_LEAST_KEPT = 0.01  # of a bin that holds only loading
 _WHITE = 1e-10  # of the mean level, added to every bin so that each covariance has an inverse
 _PREDICTOR_SAMPLES = 96  # kept samples from which those beyond an edge are predicted
 
 
 def reconstructor(
     pattern: Any, x: ArrayLike, fft_size: int | None = None, averages: int = 32
-) -> _Array:
+) -> Array:
     """The full-rate samples of the snapshots `x`, which have no break between them."""
     return rebuild(pattern, x, fft_size, averages)[0]
 
 
 def rebuild(
     pattern: Any, x: ArrayLike, fft_size: int | None = None, averages: int = 32
-) -> tuple[_Array, _Array]:
-    """Also gives, for each snapshot, the share of the power that is expected to be error."""
+) -> tuple[Array, Array]:
+    """Also gives each snapshot's expected share of error, where nothing locks to the pattern."""
     x = np.asarray(x, complex).reshape(-1, len(pattern.positions))
     hop = -(-(fft_size or _DEFAULT_SIZE) // (2 * pattern.period))
     samples, errors = np.zeros((len(x), pattern.period), complex), np.zeros(len(x))
-    with np.errstate(over="ignore", invalid="ignore"):
-        usable = (abs(x) ** 2).sum(axis=1) <= _MOST_ENERGY
+    usable = (np.maximum(abs(x.real), abs(x.imag)) < _LARGEST).all(axis=1)
     for first, end in np.flatnonzero(np.diff(np.r_[0, usable, 0])).reshape(-1, 2):
         samples[first:end], errors[first:end] = _stretch(pattern, x[first:end], hop, averages)
     return samples.ravel(), errors
 
 
-def _stretch(pattern: Any, x: _Array, hop: int, averages: int) -> tuple[_Array, _Array]:
+def _stretch(pattern: Any, x: Array, hop: int, averages: int) -> tuple[Array, Array]:
     """Segment i covers the snapshots from (i - 1)·hop to (i + 1)·hop."""
     count, last = len(x), -(-len(x) // hop)
     padded = np.zeros(((last + 2) * hop, x.shape[1]), complex)
@@ -65,7 +65,7 @@ def _stretch(pattern: Any, x: _Array, hop: int, averages: int) -> tuple[_Array, 
     return total[hop : hop + count], errors[hop : hop + count]
 
 
-def _spectrum(pattern: Any, x: _Array, hop: int) -> _Array:
+def _spectrum(pattern: Any, x: Array, hop: int) -> Array:
     """The adaptive spectrum of the segments that end with `x`, in the order of the FFT."""
     size = 2 * hop * pattern.period
     if len(x) < 2 * hop:  # One segment, under a window as short as x.
@@ -77,10 +77,12 @@ def _spectrum(pattern: Any, x: _Array, hop: int) -> _Array:
     spectrum = unfolder(pattern, cross_spectra(pattern, x, size, segments, window), segments)[0]
     if not spectrum.any():
         return np.ones(size)
-    return np.fft.ifftshift(spectrum) / spectrum.mean() + _WHITE
+    # The solver's loading reads as noise, which would hold the filter back in a cleaner band.
+    s = np.fft.ifftshift(spectrum).reshape(pattern.period, -1) / spectrum.mean()
+    return np.maximum(s - _LOADING * s.mean(axis=0), _LEAST_KEPT * s).ravel() + _WHITE
 
 
-def _filter(pattern: Any, spectrum: _Array, x: _Array) -> tuple[_Array, float]:
+def _filter(pattern: Any, spectrum: Array, x: Array) -> tuple[Array, float]:
     """The Wiener estimate of each segment of `x`, ready to be added, and its share of error."""
     size, period = len(spectrum), pattern.period
     count = size // period
@@ -98,7 +100,7 @@ def _filter(pattern: Any, spectrum: _Array, x: _Array) -> tuple[_Array, float]:
     return (np.fft.ifft(bins) * dual).reshape(-1, count, period), error
 
 
-def _predict(pattern: Any, spectrum: _Array, x: _Array, count: int, direction: int) -> _Array:
+def _predict(pattern: Any, spectrum: Array, x: Array, count: int, direction: int) -> Array:
     """The `count` snapshots that are likeliest to follow `x`, forwards or backwards in time."""
     size = x.shape[1]
     order = min(len(x), max(1, _PREDICTOR_SAMPLES // size))
@@ -113,5 +115,5 @@ def _predict(pattern: Any, spectrum: _Array, x: _Array, count: int, direction: i
     return series[order:]
 
 
-def _times(pattern: Any, count: int) -> _Array:
+def _times(pattern: Any, count: int) -> Array:
     return np.arange(count)[:, None] * pattern.period + np.array(pattern.positions)

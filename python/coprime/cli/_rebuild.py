@@ -1,0 +1,157 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""gr_coprime rebuild"""
+
+import logging
+import math
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from pathlib import Path
+
+from .._arrays import Complexes
+from .._errors import Failure, UsageError
+from .._native import DEFAULT_BINS, Reconstruction
+from .._native import pattern as Pattern
+from ..files import Capture, SigmfWriter, find_datatype, is_sigmf_name
+from . import _values as values
+from ._options import add_pattern
+from ._progress import progress, until_signal
+from ._recording import add_recording, chosen_recording, describe, reading, recording_name
+from ._writing import RawWriter, keeping_what_was_written, writing
+
+_DATATYPE = "cf32_le"
+_CONTAINERS = ("wav", "flac", "npy", "sdriq")
+_AVERAGES = 32  # the block's default
+_SAMPLES_AT_ONCE = 1 << 18
+
+_log = logging.getLogger(__name__)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_recording(parser)
+    parser.add_argument(
+        "out",
+        metavar="OUT",
+        help="a new file of cf32 samples; SigMF if it ends in .sigmf-meta; - is standard output",
+    )
+    add_pattern(parser, "the recording's")
+    add = parser.add_argument_group("the method").add_argument
+    add("--bins", type=values.whole, help=f"a segment's length; default: {DEFAULT_BINS}")
+    add(
+        "--averages",
+        type=values.whole,
+        default=_AVERAGES,
+        help=f"segments that share one spectrum; default: {_AVERAGES}",
+    )
+
+
+def run(options: Namespace) -> None:
+    _check_suffix(options.out)
+    recording, name = chosen_recording(options), recording_name(options)
+    pattern = recording.pattern
+    if pattern is None:
+        raise UsageError(
+            f"{name} is not thinned, so there is nothing to rebuild; give it what gr_coprime thin "
+            "wrote, or raw snapshots with --snapshots -M 3 -N 7"
+        )
+    try:
+        method = Reconstruction(pattern, options.bins, options.averages)
+    except ValueError as error:
+        message = str(error).replace("fft_size", "--bins").replace("averages", "--averages")
+        raise UsageError(message) from error
+    captures = [capture for capture in recording.captures if capture.count != 0]
+    if len({capture.rate for capture in captures}) > 1:
+        raise UsageError(
+            f"the sample rate changes within {name}, and the result can have only one; "
+            "rebuild one capture at a time, from --capture 0"
+        )
+    describe(recording)
+
+    with writing(options.out):
+        out = (
+            SigmfWriter(options.out, _DATATYPE, recording.rate, notes=recording.notes)
+            if is_sigmf_name(options.out)
+            else RawWriter(options.out)
+        )
+        with out, keeping_what_was_written(out, "samples"):
+            _rebuild(captures, method, out, name)
+            if not out.items:
+                raise Failure(f"{name} holds no snapshots; there is nothing to rebuild")
+    _report(method, pattern, out)
+
+
+def _check_suffix(name: str) -> None:
+    """Other programs take a file's format from its name."""
+    suffix = Path(name).suffix.lower().removeprefix(".")
+    named = find_datatype(suffix)
+    if suffix in _CONTAINERS or (named and named.sigmf_name != _DATATYPE):
+        raise UsageError(
+            f"the samples are written as cf32, which {name} would hide; name it "
+            f"{Path(name).with_suffix('.cf32')} or {Path(name).with_suffix('.sigmf-meta')}"
+        )
+
+
+def _rebuild(
+    captures: list[Capture], method: Reconstruction, out: SigmfWriter | RawWriter, name: str
+) -> None:
+    if isinstance(out, RawWriter) and len(captures) > 1:
+        _log.warning(
+            "cf32 cannot mark the retunes and gaps between %d captures; "
+            "an OUT.sigmf-meta keeps them, and --capture picks one",
+            len(captures),
+        )
+    lengths = [capture.length for capture in captures]
+    end = 0.0
+    with progress(None if None in lengths else sum(filter(None, lengths))) as bar:
+        for capture in captures:
+            before = out.items
+            if isinstance(out, SigmfWriter):
+                out.begin(capture.frequency, capture.time)
+            for samples in _samples(capture, method, name):
+                if not capture.datatype.is_complex:
+                    samples.imag = 0  # There, all is error.
+                out.write(samples)
+                bar.update(len(samples))
+            end = max(end, capture.start + (out.items - before) / (capture.rate or math.inf))
+    if isinstance(out, RawWriter) or not all(capture.is_dated for capture in captures):
+        out.date(end)
+
+
+def _samples(capture: Capture, method: Reconstruction, name: str) -> Iterator[Complexes]:
+    with reading(name):
+        for piece in until_signal(capture.read()) if capture.is_pipe else capture.read():
+            # With a sparse pattern, a whole piece would become gigabytes.
+            for first in range(0, len(piece), step := 1 + _SAMPLES_AT_ONCE // capture.period):
+                yield method.add(piece[first : first + step])
+    yield method.finish()
+
+
+def _report(method: Reconstruction, pattern: Pattern, out: SigmfWriter | RawWriter) -> None:
+    """All goes to standard error, since the samples may be on standard output."""
+    ratio = method.signal_to_error()
+    quality = "all zero" if math.isnan(ratio) else f"expected signal-to-error ratio {ratio:.1f} dB"
+    _log.info("%s: %d samples of cf32; %s", out.files[0], out.items, quality)
+    if method.left_out():
+        _log.warning("%d snapshots held NaN or Inf, and became zeros", method.left_out())
+
+    poor_share = method.poor_snapshots() * pattern.period / out.items
+    if method.locked():
+        _log.warning(
+            "a signal seems locked to the period of %d samples, and may have come back at other "
+            "frequencies; take or thin the samples again with another period, a prime one",
+            pattern.period,
+        )
+    elif ratio < method.POOR_RATIO:
+        _log.warning(
+            "the band is too crowded to rebuild, or mostly noise: expect only %.1f dB of signal to "
+            "error. Signals must fill less than %.0f%% of it, and stand well over the noise; a "
+            "strong narrow one may still decode. A smaller pair or a higher rate leaves more room",
+            ratio,
+            100 * pattern.size / pattern.period,
+        )
+    elif poor_share > 0:
+        _log.warning(
+            "for %.0f%% of the time the ratio is under %.0f dB: there the band holds only noise, "
+            "or is too crowded to rebuild",
+            math.ceil(100 * poor_share),
+            method.POOR_RATIO,
+        )
