@@ -10,7 +10,7 @@ from gnuradio import blocks, coprime
 from gnuradio.coprime.qt._frame import LOWER, MAX_HOLD, UPPER, WELCH
 from gnuradio.coprime.qt._spectrum_plot import COLOURS, SIGNAL_COLOUR
 from gnuradio.coprime.qt._view import BACKGROUND
-from PyQt5 import QtCore, QtGui, QtWidgets
+from PyQt5 import QtCore, QtGui, QtWidgets, sip
 from support.screen import peak, pump, until
 from support.signals import noise, tone
 
@@ -265,3 +265,23 @@ def test_titles_and_labels_stay_text(screen, tmp_path):
     assert shown.window.size() == QtCore.QSize(1000, 600)
     for label in shown.window._canvas.findChildren(QtWidgets.QLabel):
         assert label.textFormat() == QtCore.Qt.PlainText
+
+
+@pytest.mark.parametrize("chosen", [None, QtCore.QSize(700, 500)])
+def test_companions_window_grows_to_hold_the_controls_unless_it_has_a_size(screen, chosen):
+    top, area, contents = QtWidgets.QWidget(), QtWidgets.QScrollArea(), QtWidgets.QWidget()
+    QtWidgets.QVBoxLayout(top).addWidget(area)
+    area.setWidgetResizable(True)
+    area.setWidget(contents)
+    sink = coprime.qt_sink_c(RATE)
+    QtWidgets.QVBoxLayout(contents).addWidget(sink.widget())
+    if chosen:
+        top.resize(chosen)
+    top.show()
+    pump(0.05)
+    if chosen:
+        assert top.size() == chosen
+    else:
+        assert sink.widget().width() >= sink.widget()._toolbar.sizeHint().width()
+        assert sink.widget().height() >= 600
+    sip.delete(top)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PyQt5 import QtCore, QtWidgets
+from PyQt5 import QtCore, QtGui, QtWidgets
 
 from .._units import with_unit
 from ._captions import Heading, Notice, StatusLine
@@ -30,6 +30,7 @@ _POLL_MS = 15
 _LOCKED_TIME, _MESSAGE_TIME = 1.0, 6.0
 _STALL_TIME = 2.0  # without a frame, beyond the frames' own interval
 _FEWEST_BINS_IN_VIEW = 4
+_LARGEST_SHARE_OF_SCREEN = 0.9
 
 # The garbage collector runs in any thread, and must not be what destroys a widget.
 _alive: set[object] = set()
@@ -97,6 +98,17 @@ class Window(QtWidgets.QWidget):
 
     def sizeHint(self) -> QtCore.QSize:
         return QtCore.QSize(960, 600)
+
+    def showEvent(self, event: QtGui.QShowEvent) -> None:
+        """Companion's scroll area asks for too little room, however much its contents want."""
+        top = self.window()
+        if not top.testAttribute(QtCore.Qt.WA_Resized):  # by the program, or a restored geometry
+            for area in top.findChildren(QtWidgets.QScrollArea):
+                if area.isAncestorOf(self):
+                    frame = 2 * QtCore.QSize(area.frameWidth(), area.frameWidth())
+                    wanted = top.size() + area.widget().sizeHint() + frame - area.sizeHint()
+                    room = top.screen().availableSize() * _LARGEST_SHARE_OF_SCREEN
+                    top.resize(wanted.boundedTo(room).expandedTo(top.size()))
 
     def _lay_out(self) -> None:
         self._toolbar = Toolbar(self._estimates)
