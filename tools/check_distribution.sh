@@ -32,11 +32,15 @@ step=${3:-all}
 shift $(($# < 3 ? 2 : 3))
 [[ $folder/ != "$checkout"/* ]] || fail "use a folder outside the checkout"
 
+check_bootstrapped() {
+    [[ -e $folder/bootstrapped ]] || fail "$folder holds no system; run the step 'bootstrap' first"
+}
+
 # inside builder|user COMMAND...
 inside() {
     local root=$folder/$1 passed
     shift
-    [[ -e $folder/bootstrapped ]] || fail "$folder holds no system; run the step 'bootstrap' first"
+    check_bootstrapped
     mapfile -t passed < <(env | grep -iE '^((https?|no)_proxy|PIP_INDEX_URL|OPENBLAS_[A-Z_]+)=' || true)
     # The process namespace also ends whatever the command leaves running.
     # shellcheck disable=SC2016
@@ -50,7 +54,7 @@ inside() {
         mount -t devpts -o newinstance,ptmxmode=0666 devpts "$root/dev/pts"
         [[ -z $recordings ]] || mount --bind -o ro "$recordings" "$root/mnt"
         chroot "$root" "$@"' - "$root" "${COPRIME_RECORDINGS:-}" \
-        env -i "${passed[@]}" PIP_CERT=$certificates \
+        env -i "${passed[@]}" PIP_CERT=$certificates CMAKE_CXX_COMPILER_LAUNCHER=ccache \
         ${COPRIME_RECORDINGS:+COPRIME_RECORDINGS=/mnt} HOME=/root LANG=C.UTF-8 \
         DEBIAN_FRONTEND=noninteractive PATH=/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin "$@"
 }
@@ -68,14 +72,20 @@ own_mirror() {
     apt-get indextargets --format '$(REPO_URI)' "Label: ${label^}" | sed -n 1p
 }
 
-# The build folders stay, and tar keeps the times, so only what changed is compiled again.
+# The build folders stay. A file's time says when it last differed from the copy, so exactly what
+# changed is compiled again, whichever checkout it comes from.
 copy_checkout() {
-    local copy=$folder/builder$source
-    [[ -e $folder/bootstrapped ]] || fail "$folder holds no system; run the step 'bootstrap' first"
-    mkdir -p "$copy"
-    find "$copy" -mindepth 1 -maxdepth 1 ! -name 'build*' -exec rm -rf {} +
+    local copy=$folder/builder$source fresh=$folder/checkout file
+    check_bootstrapped
+    rm -rf "$fresh"
+    mkdir -p "$copy" "$fresh"
     tar -C "$checkout" -c --exclude='./build*' --exclude=./.git --exclude='.*_cache' \
-        --exclude=__pycache__ . | tar -C "$copy" -x --no-same-owner
+        --exclude=__pycache__ . | tar -C "$fresh" -x --touch --no-same-owner
+    while IFS= read -r -d '' file; do
+        if cmp -s "$fresh/$file" "$copy/$file"; then touch -r "$copy/$file" "$fresh/$file"; fi
+    done < <(find "$fresh" -type f -printf '%P\0')
+    find "$copy" -mindepth 1 -maxdepth 1 ! -name 'build*' -exec rm -rf {} +
+    find "$fresh" -mindepth 1 -maxdepth 1 -exec mv -t "$copy" {} +
 }
 
 step_bootstrap() {
@@ -92,6 +102,7 @@ step_bootstrap() {
     echo force-unsafe-io >"$folder/builder/etc/dpkg/dpkg.cfg.d/unsafe-io"
     cp -a "$folder/builder" "$folder/user"
     touch "$folder/bootstrapped"
+    apt_install builder ccache # The steps compile the same sources several times.
 }
 
 step_packages() {
