@@ -164,3 +164,36 @@ def test_a_disk_that_fills_leaves_whole_rows(log):
 def test_mistakes(log, more, status, message):
     with rtl_tcp.Server(RECORDING, RATE) as server:
         assert message in gr_coprime(*arguments(server.device, log, *more), status=status).stderr
+
+
+def hear(recording, *more):
+    with rtl_tcp.Server(encode(recording, "cu8"), 4 * RATE) as server:
+        flags = ("--freq", "100M", "--rate", "250k", "--duration", 0.5, "--csv", "-", *more)
+        done = gr_coprime("live", "--device", server.device, *flags)
+    return *parse_csv(done.stdout), done.stderr
+
+
+@pytest.mark.parametrize(
+    ("more", "label"),
+    [
+        (("--period", 47), "adaptive at (3, 7), period 47,"),
+        (("-M", 4, "-N", 5, "--period", "prime", "--bins", 1000), "at (4, 5), period 41,"),
+        (("--method", "linear"), "linear at (3, 7), period 43,"),
+        (("--method", "correlogram"), "correlogram at (3, 7), 29%"),
+        (("--method", "iaa", "--interval", 0.2), "iaa at (3, 7), 29%"),
+    ],
+)
+def test_each_method_and_period_finds_the_station(more, label):
+    hertz, density, said = hear(tone(1 << 18, 5 / 64, 0.5) + 0.02 * noise(1 << 18), *more)
+    assert label in said
+    assert hertz[density.argmax()] == pytest.approx(100e6 + RATE * 5 / 64, abs=RATE / 1000)
+
+
+def test_a_signal_locked_to_the_pattern_is_said_once():
+    count = 42 << 13
+    carrier = tone(count, 1 / 64, 0.3)
+    am = carrier * (1 + 0.8 * np.cos(2 * np.pi * np.arange(count) / 6)) + 0.01 * noise(count)
+    said = hear(am, "-M", 3, "-N", 7, "--interval", 0.2)[2]
+    assert said.count("locked to the pattern") == 1
+    assert "use --period prime" in said
+    assert "locked" not in hear(am, "--interval", 0.2)[2]
