@@ -40,7 +40,9 @@ def test_the_type_rate_frequency_and_time(
         (capture,) = open_file(named).captures
         assert (capture.rate, capture.frequency, capture.start) == (2e6, 915e6, NOON + 0.5)
         expected = X if datatype[0] == "c" else X.real
-        assert samples_of(capture) == pytest.approx(expected, abs=0.006 if "8" in datatype else 3e-5)
+        assert samples_of(capture) == pytest.approx(
+            expected, abs=0.006 if "8" in datatype else 3e-5
+        )
     assert caplog.text == ""
 
 
@@ -68,15 +70,20 @@ def test_without_tags_there_is_no_date(tmp_path):
 
 
 @both_ways
-def test_a_relative_rate_without_tags(tmp_path, detached):
-    path = write_file_meta(tmp_path / "x", X.tobytes(), 8, (), detached, relative_rate=0.1)
+def test_a_relative_rate_holds_with_tags_and_is_in_doubt_without(tmp_path, detached, caplog):
+    tags = radio_tags(0, NOON)
+    path = write_file_meta(tmp_path / "y", X.tobytes(), 8, tags, detached, relative_rate=0.1)
     assert [(c.length, c.rate) for c in open_file(path).captures] == [(1000, pytest.approx(1e5))]
+    assert caplog.text == ""
+    path = write_file_meta(tmp_path / "x", X.tobytes(), 8, (), detached, relative_rate=0.1)
+    assert np.array_equal(read(path), X)
+    assert "say 1000000 S/s, but their times pass as at 100000; --rate" in caplog.text
 
 
 def test_a_changing_rate_is_refused_unless_a_part_has_one(tmp_path):
     tags = [*radio_tags(0, NOON), *radio_tags(500, NOON + 1, 2e6)]
     path = write_file_meta(tmp_path / "x", X.tobytes(), 8, tags)
-    with pytest.raises(ChoiceError, match="changes from 1000000 to 2000000.*--capture"):
+    with pytest.raises(ChoiceError, match=r"changes from 1000000 to 2000000.*--capture"):
         open_file(path)
     assert open_file(path, capture=1).rate == open_file(path, start=500e-6).rate == 2e6
 
@@ -90,7 +97,7 @@ def test_interleaved_shorts_by_the_name_or_the_option(tmp_path):
 
 def test_vectors_are_snapshots_or_channels(tmp_path):
     path = write_file_meta(tmp_path / "x", X[:960].tobytes(), 96, radio_tags(0, NOON), segment=7)
-    with pytest.raises(ChoiceError, match="vectors of 12.*--snapshots"):
+    with pytest.raises(ChoiceError, match=r"vectors of 12.*--snapshots"):
         open_file(path)
     assert np.array_equal(read(path, channel=5), X[5:960:12])
     (capture,) = open_file(path, snapshots=coprime.pattern(3, 7)).captures

@@ -57,9 +57,15 @@ def test_ordinary_samples_draw_no_remark(tmp_path, datatype, caplog):
     assert caplog.text == ""
 
 
-@pytest.mark.parametrize("x", [X, 0.02 * NOISE, 0.2 * NOISE], ids=range(3))
-@pytest.mark.parametrize(("real", "named"), [("cs8", "cu8"), ("cu8", "cs8"), ("cs16", "cu16")])
-def test_the_wrong_sign_draws_a_warning(tmp_path, real, named, x, caplog):
+@pytest.mark.parametrize("x", [X + 0.01 * NOISE, 0.02 * NOISE, 0.2 * NOISE], ids=range(3))
+@pytest.mark.parametrize(
+    ("real", "named"),
+    [
+        *[("cs8", "cu8"), ("cu8", "cs8"), ("cs16", "cu16")],
+        *[("cs16", "cu8"), ("cs16", "cs8"), ("cf32", "cu8"), ("cf32", "cs16")],
+    ],
+)
+def test_the_wrong_sign_or_width_draws_a_warning(tmp_path, real, named, x, caplog):
     (tmp_path / f"x.{named}").write_bytes(encode(x, real))
     open_file(tmp_path / f"x.{named}")
     assert f"need --format {real}" in caplog.text
@@ -71,14 +77,14 @@ def test_flac(tmp_path, name, subtype, step):
     soundfile.write(path := tmp_path / name, np.c_[X.real, X.imag], 96000, subtype, format="FLAC")
     assert abs(read(path) - X).max() <= 1.5 * step
     assert open_file(path).rate == 96000
-    with pytest.raises(ChoiceError, match="FLAC.*drop --format"):
+    with pytest.raises(ChoiceError, match=r"FLAC.*drop --format"):
         open_file(path, "cf32")
 
 
 def test_a_flac_that_is_cut_short_says_so(tmp_path):
     soundfile.write(path := tmp_path / "x.flac", 0.1 * np.tile(NOISE.real, 4), 8000)
     path.write_bytes(path.read_bytes()[:20_000])
-    with pytest.raises(RecordingError, match="FLAC|cut short"):
+    with pytest.raises(RecordingError, match=r"FLAC|cut short"):
         read(path)
 
 
@@ -117,7 +123,7 @@ def test_sdriq_with_a_wrong_checksum(tmp_path):
         ("center_frequency=433920000\nsample_rate=500.000", None, "'500.000', which is no plain"),
         ("center_frequency=433920000\nsample_rate=0", None, "out of range"),
         ("center_frequency=433920000\nsample_rate=1\nsample_rate=2", None, "twice"),
-        ("center_frequency=433920000", None, "no line sample_rate=NUMBER; correct it, or give --rate"),
+        ("center_frequency=433920000", None, "sample_rate=NUMBER; correct it, or give --rate"),
     ],
 )  # fmt: skip
 @pytest.mark.parametrize(
@@ -162,6 +168,6 @@ def test_metadata_of_other_samples_is_left_alone(tmp_path):
     write_sigmf(tmp_path, b"")
     assert open_file(path).rate is None
     (tmp_path / "take.sigmf-data").unlink()
-    with pytest.raises(ChoiceError, match="name says cs16 and take.sigmf-meta says cf32_le"):
+    with pytest.raises(ChoiceError, match=r"name says cs16 and take.sigmf-meta says cf32_le"):
         open_file(path)
     assert open_file(path, "cs16").rate == 1e6

@@ -147,6 +147,23 @@ def test_what_does_not_fit_is_refused(tmp_path, fields, message, options):
             open_file(name, **options)
 
 
+def test_damaged_metadata_is_not_ignored_unless_the_pattern_is_given(tmp_path):
+    meta = write_thinned(tmp_path)
+    meta.write_text(meta.read_text()[:-5])
+    with pytest.raises(RecordingError, match="not valid JSON"):
+        open_file(data := meta.with_suffix(".sigmf-data"), "cf32")
+    assert snapshots_of(data, format="cf32", snapshots=PATTERN).shape == (100, 12)
+
+
+@pytest.mark.parametrize("name", ["x", "take_20240131_120000Z"])
+def test_a_time_is_neither_invented_nor_changed_by_the_name(tmp_path, name):
+    with SigmfWriter(tmp_path / name, "cf32", 43.0, PATTERN) as writer:
+        for time in (None, 5, None):
+            writer.begin(1e8, time)
+            writer.write(SNAPSHOTS)
+    assert [c.time for c in coprime.open_recording(tmp_path / name).captures] == [None, 5, None]
+
+
 def test_each_capture_of_a_thinned_recording_is_a_break(tmp_path):
     meta = write_thinned(tmp_path)
     document = json.loads(meta.read_text())

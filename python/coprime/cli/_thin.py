@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """gr_coprime thin"""
 
-import contextlib
 import logging
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
@@ -10,12 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import Failure, UsageError
+from .._errors import Failure
 from .._native import pattern as Pattern
-from ..files import Capture, ChoiceError, Recording, SigmfWriter, new_sigmf_files
+from ..files import Capture, Recording, SigmfWriter, new_sigmf_files
 from ._options import add_pattern, chosen_pattern
 from ._progress import progress, until_signal
 from ._recording import add_recording, chosen_recording, describe, reading, recording_name
+from ._writing import keeping_what_was_written, writing
 
 _log = logging.getLogger(__name__)
 
@@ -29,7 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    with _writing(options.out):
+    with writing(options.out):
         new_sigmf_files(options.out)
     recording = chosen_recording(options)
     pattern = recording.pattern or chosen_pattern(options)
@@ -39,9 +39,9 @@ def run(options: Namespace) -> None:
     if recording.annotations:
         _log.warning("its %d annotations are not carried over", recording.annotations)
 
-    with _writing(options.out):
+    with writing(options.out):
         out = SigmfWriter(options.out, recording.datatype, recording.rate, pattern, recording.notes)
-        with out, _keeping_what_was_written(out):
+        with out, keeping_what_was_written(out, "snapshots"):
             left_out = _copy(recording, pattern, out, recording_name(options))
             if not out.items:
                 raise Failure(
@@ -106,27 +106,3 @@ class _Thinner:
         whole = len(samples) // self._period * self._period
         self._rest = samples[whole:]
         return samples[:whole].reshape(-1, self._period).take(self._positions, axis=1)
-
-
-@contextlib.contextmanager
-def _keeping_what_was_written(out: SigmfWriter) -> Iterator[None]:
-    try:
-        yield
-    except BaseException:
-        if out.items:
-            _log.warning("%s is incomplete: it has the first %d snapshots", out.files[0], out.items)
-        else:
-            out.discard()
-        raise
-
-
-@contextlib.contextmanager
-def _writing(name: str) -> Iterator[None]:
-    try:
-        yield
-    except ChoiceError as error:
-        raise UsageError(error) from error
-    except OSError as error:
-        raise Failure(
-            f"cannot write {name}: {error.strerror}; make room, or choose another place"
-        ) from error

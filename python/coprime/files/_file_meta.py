@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """GNU Radio's File Meta Sink: a header before each segment, or all headers in FILE.hdr."""
 
+import itertools
 import logging
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -31,6 +33,7 @@ DETACHED = ".hdr"
 _HEADER_BYTES = 149  # The extra dictionary, which holds the other tags, comes after these.
 _LARGEST_EXTRAS = 1 << 20
 _LARGEST_ITEM = 1 << 24
+_FEWEST_PACED = 3  # segments, for an even pace to differ from one gap
 _COMPONENTS = {0: "i1", 1: "<i2", 2: "<i4", 3: "<i4", 5: "<f4", 6: "<f8"}  # by gr_file_types
 
 _log = logging.getLogger(__name__)
@@ -79,6 +82,7 @@ def open_file_meta(
     with headers.open("rb") as file:
         segments = _segments(file, data.stat().st_size, inline=headers == data)
         runs = _join(segments, pattern.period if pattern else 1)
+    _check_pace(runs, pattern.period if pattern else 1)
     frame = _frame(runs[0].header, choices, named)
     captures = [
         Capture(
@@ -146,6 +150,23 @@ def _join(segments: Iterator[tuple[_Header, Extent]], period: int) -> list[_Run]
         runs[-1].items += items
         own_times = (header.time, header.time + _seconds(items, header.rate))
     return [run for run in runs if run.items] or runs[:1]
+
+
+def _check_pace(runs: list[_Run], period: int) -> None:
+    """Until an rx_rate tag comes, the block applies its Relative Rate Change only to the times."""
+    if len(runs) < _FEWEST_PACED or runs[0].time or not runs[1].time or not runs[0].header.rate:
+        return
+    rate = float(runs[0].items * period / runs[1].time)
+    is_even = all(
+        before.items == runs[0].items and agree(run.time - before.time, runs[1].time, rate)
+        for before, run in itertools.pairwise(runs)
+    )
+    if is_even and not math.isclose(rate, runs[0].header.rate):
+        _log.warning(
+            "its headers say %.10g S/s, but their times pass as at %.10g; --rate settles it",
+            runs[0].header.rate,
+            rate,
+        )
 
 
 def _seconds(samples: int, rate: float | None) -> Fraction:

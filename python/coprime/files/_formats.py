@@ -16,6 +16,7 @@ from ._raw import is_pipe, open_raw
 from ._sdriq import open_sdriq
 from ._sigmf import open_described, open_sigmf
 from ._sigmf_files import ARCHIVE, COLLECTION, DATA, META, sibling
+from ._thinned import mentions_extension
 
 CONTAINERS = ("wav", "flac", "sigmf")  # what --format takes beside datatypes
 
@@ -75,7 +76,10 @@ def _open_with_header(
         except RecordingError as error:
             if kind == "tar" or path.suffix.lower() == META or not choices.datatype:
                 raise
-            if sibling(path, META):
+            if meta := sibling(path, META):
+                # Snapshots that are read as consecutive samples give a wrong spectrum.
+                if mentions_extension(meta) and not choices.snapshots:
+                    raise
                 _log.warning("ignoring the SigMF metadata: %s", error)
             return None
     if kind == "file_meta":

@@ -72,6 +72,7 @@ class Recording:
     datatype: Datatype
     captures: list[Capture]
     pattern: Pattern | None = None
+    has_untold_gaps: bool = False  # No capture's time follows from that of another.
     notes: dict[str, Any] = field(default_factory=dict)  # SigMF's author, licence and the like
     annotations: int = 0
     origins: dict[str, str] = field(default_factory=dict)  # of "format", "rate" and "frequency"

@@ -54,7 +54,7 @@ def open_described(path: Path, choices: Choices, named: Datatype | None) -> Reco
     if dataset is not None:
         if dataset.removeprefix("./") != path.name:
             return None
-    elif sibling(meta, DATA) or thinned.is_thinned(metadata.general):
+    elif sibling(meta, DATA) or (not own and thinned.is_thinned(metadata.general)):
         return None
     stated = find_datatype(str(metadata.general.get("core:datatype")))
     is_guess = not (dataset or own or choices.datatype)
@@ -68,16 +68,19 @@ def open_described(path: Path, choices: Choices, named: Datatype | None) -> Reco
 
 def _open(meta: Region, metadata: Metadata, data: Region, choices: Choices) -> Recording:
     general = metadata.general
+    if is_thinned := thinned.is_thinned(general):
+        thinned.check_version(general)
     channels = general.count("core:num_channels", 1, 1, _MOST_CHANNELS)
-    pattern = thinned.read_pattern(general, channels) if thinned.is_thinned(general) else None
+    pattern = thinned.read_pattern(general, channels) if is_thinned else None
     frame = _frame(general, channels, pattern, choices)
-    captures = _captures(metadata, data, frame, pattern)
+    captures = _captures(metadata, data, frame, pattern or choices.snapshots, is_thinned)
     kind = frame.datatype.name
     if frame.channel is not None and frame.channels > 1:
         kind += f", channel {frame.channel}"
     name = f"{'thinned ' * bool(pattern)}SigMF ({kind})"
     recording = Recording([meta.path, data.path], name, frame.datatype, captures)
     recording.pattern, recording.annotations = pattern or choices.snapshots, metadata.annotations
+    recording.has_untold_gaps = is_thinned
     recording.notes = {k: general.get(k) for k in _NOTES if isinstance(general.get(k), str)}
     return recording
 
@@ -115,11 +118,11 @@ def _frame(general: Section, channels: int, pattern: Pattern | None, choices: Ch
 
 
 def _captures(
-    metadata: Metadata, data: Region, frame: Frame, pattern: Pattern | None
+    metadata: Metadata, data: Region, frame: Frame, pattern: Pattern | None, is_thinned: bool
 ) -> list[Capture]:
     general, sections, _ = metadata
     usual_rate = general.number("core:sample_rate", LOWEST_RATE, HIGHEST_RATE)
-    own_rate = thinned.RATE if pattern else "sdrangel:sample_rate"
+    own_rate = thinned.RATE if is_thinned else "sdrangel:sample_rate"
     captures: list[Capture] = []
     expected_index = expected_time = None
     for section, first, extent in _lay_out(general, sections, data, frame.size):
@@ -132,8 +135,8 @@ def _captures(
         lost = 0 if expected_index is None else max(index - expected_index, 0)
         capture.lost = lost * (pattern.period if pattern else 1)
         # In a thinned recording the pattern begins anew with each capture.
-        if index == expected_index and not pattern:
-            is_alike = (rate, frequency) == (captures[-1].rate, captures[-1].frequency)
+        if index == expected_index and not is_thinned:
+            is_alike = (full_rate, frequency) == (captures[-1].rate, captures[-1].frequency)
             is_timely = time is None or (
                 bool(rate) and (expected_time is None or agree(time, expected_time, rate, True))
             )

@@ -6,10 +6,12 @@ docs/thinned.md defines it. Whatever has been written must open in every later r
 
 import contextlib
 import re
+from pathlib import Path
 from typing import Any
 
 from .._native import pattern as Pattern
 from ._model import RecordingError, brief
+from ._sigmf_files import LARGEST_METADATA
 from ._sigmf_metadata import Section
 
 NAME = "coprime"
@@ -33,8 +35,14 @@ def is_thinned(general: Section) -> bool:
     return bool(_declarations(general)) or any(map(general.has, (PERIOD, POSITIONS)))
 
 
+def mentions_extension(meta: Path) -> bool:
+    """For metadata that is too damaged to be read."""
+    with meta.open("rb") as file:
+        content = file.read(LARGEST_METADATA).replace(b"\0", b"")  # UTF-16 too
+    return bool(re.search(rf'"\s*{NAME}[:"]'.encode(), content, re.IGNORECASE))
+
+
 def read_pattern(general: Section, channels: int) -> Pattern:
-    _check_version(general)
     for key in (PERIOD, POSITIONS):
         if not general.has(key):
             raise RecordingError(f"it is thinned, but its metadata has no {key}; add it")
@@ -68,7 +76,8 @@ def _declarations(general: Section) -> list[dict[str, Any]]:
     return [entry for entry in entries if isinstance(entry, dict) and entry.get("name") == NAME]
 
 
-def _check_version(general: Section) -> None:
+def check_version(general: Section) -> None:
+    """Comes first, since a newer version may give any other field a new meaning."""
     stated = [entry.get("version") for entry in _declarations(general)]
     if not stated:
         raise RecordingError(

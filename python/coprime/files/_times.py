@@ -52,8 +52,8 @@ def settle_times(recording: Recording, named: Fraction | None) -> None:
     if not captures:
         return
     steps = [duration(a) + _seconds(b, b.lost) for a, b in itertools.pairwise(captures)]
-    known = next((i for i, capture in enumerate(captures) if capture.time is not None), 0)
-    clock = (captures[known].time or 0) - sum(steps[:known], Fraction(0))
+    timed = next((i for i, capture in enumerate(captures) if capture.time is not None), 0)
+    clock = (captures[timed].time or 0) - sum(steps[:timed], Fraction(0))
     has_clock = any(capture.time is not None or capture.lost for capture in captures)
     times = []
     for capture, step in zip(captures, [*steps, Fraction(0)], strict=True):
@@ -66,13 +66,17 @@ def settle_times(recording: Recording, named: Fraction | None) -> None:
     shift = Fraction(0)
     if undated and named is not None:
         shift = named - undated[0][0]
-        times, has_clock = [t + shift * (t < FIRST_DATE) for t in times], True
     elif undated:
         written = time.time() if captures[0].is_pipe else recording.files[-1].stat().st_mtime
         shift = Fraction(written) - max(t + duration(capture) for t, capture in undated)
     for capture, own in zip(captures, times, strict=True):
-        capture.time = own if has_clock and 0 <= own < LATEST else None
-        capture.start = float(min(max(own + shift * (own < FIRST_DATE), 0), LATEST))
+        placed = own + shift * (own < FIRST_DATE)
+        capture.start = float(min(max(placed, 0), LATEST))
+        if not recording.has_untold_gaps:
+            known = placed if named is not None else own if has_clock else None
+            capture.time = known if known is not None and 0 <= known < LATEST else None
+    if recording.has_untold_gaps and all(capture.time is None for capture in captures):
+        captures[0].time = named
 
 
 def cut_to(captures: list[Capture], start: float, length: float | None) -> list[Capture]:
