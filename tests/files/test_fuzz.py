@@ -14,7 +14,15 @@ from gnuradio.coprime.files import ChoiceError, RecordingError, open_file
 from gnuradio.coprime.files._names import read_name
 from hypothesis import example, given
 from hypothesis import strategies as st
-from support.files import chunk, edit_metadata, sdriq, wav, write_file_meta, write_sigmf, write_thinned
+from support.files import (
+    chunk,
+    edit_metadata,
+    sdriq,
+    wav,
+    write_file_meta,
+    write_sigmf,
+    write_thinned,
+)
 from support.flowgraphs import radio_tags
 
 WORDS = st.sampled_from(
@@ -159,7 +167,9 @@ def test_damaged_headers(originals, damaged, named, edits, cut):
         (originals / damaged).write_bytes(whole)
 
 
-@given(st.integers(0, 2**32 - 1) | st.sampled_from([16, 24]), st.integers(0, 2**64 - 1), st.binary())
+@given(
+    st.integers(0, 2**32 - 1) | st.sampled_from([16, 24]), st.integers(0, 2**64 - 1), st.binary()
+)
 def test_sdriq_fields(tmp_path_factory, bits, stamp, content):
     (path := tmp_path_factory.getbasetemp() / "fuzz.sdriq").write_bytes(sdriq(content, bits, stamp))
     check(path)
@@ -189,4 +199,8 @@ def test_auxi(tmp_path_factory, content):
 )
 def test_thinned_fields(tmp_path_factory, general, rate):
     meta = write_thinned(tmp_path_factory.getbasetemp(), coprime.pattern.from_positions(3, [0, 1]))
-    check(edit_metadata(meta, {"core:datatype": "ci32_le", **general}, [{"coprime:sample_rate": rate}]))
+    check(
+        edit_metadata(
+            meta, {"core:datatype": "ci32_le", **general}, [{"coprime:sample_rate": rate}]
+        )
+    )

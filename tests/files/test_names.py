@@ -9,7 +9,7 @@ from gnuradio.coprime.files._names import read_name
 from support.files import NOON, encode, read
 from support.signals import tone
 
-LOCAL_NOON = NOON - 3600
+LOCAL = NOON - 3600  # noon, an hour east
 
 
 @pytest.fixture
@@ -30,15 +30,15 @@ def _an_hour_east(monkeypatch):
         ("sigdigger_20240131_120000Z_250000_7100000_float32_iq.raw", "cf32_le", 7.1e6, 250e3, NOON),
         ("sigdigger_2400000_1000000_float32_iq.raw", "cf32_le", 1e6, 2.4e6, None),
         ("2024-01-31_12-00-00_2400000SPS_100000000Hz.s16", "ci16_le", 1e8, 2.4e6, NOON),
-        ("2024-01-31_12-00-00-250_6000000SPS_1701300000Hz.f32", "cf32_le", 1701.3e6, 6e6, NOON + 0.25),
+        ("2024-01-31_12-00-00-250_6000000SPS_1700000000Hz.f32", "cf32_le", 17e8, 6e6, NOON + 0.25),
         ("2024-01-31_12-00-00_2400000SPS_100000000Hz.s8", "ci8", 1e8, 2.4e6, NOON),
         ("noaa_2400000SPS_137100000Hz.cs16", "ci16_le", 137.1e6, 2.4e6, None),
-        ("name-f4.339200e+08-s2.000000e+06-t20240131120000.cfile", "cf32_le", 433.92e6, 2e6, LOCAL_NOON),
-        ("baseband_145800000Hz_12-00-00_31-01-2024.wav", None, 145.8e6, None, LOCAL_NOON),
+        ("x-f4.330000e+08-s2.000000e+06-t20240131120000.cfile", "cf32_le", 433e6, 2e6, LOCAL),
+        ("baseband_145800000Hz_12-00-00_31-01-2024.wav", None, 145.8e6, None, LOCAL),
         ("SDRSharp_20240131_120000Z_100300000Hz_IQ.wav", None, 100.3e6, None, NOON),
         ("HDSDR_20240131_120000Z_77kHz_RF.wav", None, 77e3, None, NOON),
         ("20240131T120000Z_77500_iq.wav", None, 77500, None, NOON),
-        ("RTL-SDR-20240131_120000-433_92MHz-1MSps-2MHz.complex16s", "ci8", 433.92e6, 1e6, LOCAL_NOON),
+        ("RTL-SDR-20240131_120000-433_9MHz-1MSps-2MHz.complex16s", "ci8", 433.9e6, 1e6, LOCAL),
         ("HackRF-433_920MHz-2_500MSps-2MHz.complex", "cf32_le", 433.92e6, 2.5e6, None),
         ("g001_433.92M_250k.cu8", "cu8", 433.92e6, 250e3, None),
         ("rec_2024-01-31T12_00_00_250.wav", None, None, None, NOON + 0.25),

@@ -15,7 +15,11 @@ X = np.random.default_rng(1).normal(size=600_000).astype("f").view("F")
 def test_raw_samples_come_in_pieces_as_often_as_asked(tmp_path):
     X.tofile(path := tmp_path / "x_433.92M_250k.cf32")
     recording = coprime.open_recording(path)
-    assert (recording.samp_rate, recording.center_freq, recording.pattern) == (250e3, 433.92e6, None)
+    assert (recording.samp_rate, recording.center_freq, recording.pattern) == (
+        250e3,
+        433.92e6,
+        None,
+    )
     assert len(list(recording)) > 1
     assert np.array_equal(np.concatenate(list(recording)), X)
     other = coprime.open_recording(str(path), format="cu8", samp_rate=1000, center_freq=0)
@@ -29,7 +33,9 @@ def test_captures_are_the_parts_between_breaks(tmp_path, caplog):
         {"sample_start": 100, "frequency": 1e8},
         {"sample_start": 500, "frequency": 2e8},
     ]
-    recording = coprime.open_recording(write_sigmf(tmp_path, X.tobytes(), captures, sample_rate=1e3))
+    recording = coprime.open_recording(
+        write_sigmf(tmp_path, X.tobytes(), captures, sample_rate=1e3)
+    )
     assert [(c.center_freq, c.time, sum(map(len, c))) for c in recording.captures] == [
         (1e8, NOON, 500),
         (2e8, NOON + 0.5, len(X) - 500),

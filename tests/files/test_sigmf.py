@@ -202,10 +202,12 @@ def test_two_real_channels_are_iq_only_when_the_format_says_so(tmp_path, caplog)
 
 def test_sdrangels_bits_and_rates(tmp_path):
     data = np.round(X.view("f") * 2**23).astype("<i4").tobytes()
-    meta = write_sigmf(tmp_path, data, [{"sample_start": 0}, {"sample_start": 400}], datatype="ci32_le")
+    meta = write_sigmf(
+        tmp_path, data, [{"sample_start": 0}, {"sample_start": 400}], datatype="ci32_le"
+    )
     rates = [{"sdrangel:sample_rate": 2e6}, {"sdrangel:sample_rate": 4e6}]
     edit_metadata(meta, {"sdrangel:rx_bits": 24}, rates)
-    with pytest.raises(ChoiceError, match="changes from 2000000 to 4000000.*--capture"):
+    with pytest.raises(ChoiceError, match=r"changes from 2000000 to 4000000.*--capture"):
         open_file(meta)
     assert open_file(meta, capture=1).rate == 4e6
     assert read(meta, capture=1) == pytest.approx(X[400:], abs=2e-7)

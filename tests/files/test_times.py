@@ -22,7 +22,7 @@ DATED = {"datetime": "2024-01-31T12:00:00Z"}
         ([{}, {"global_index": 61_000}, {"global_index": 62_000}], [-63, -2, -1]),
         ([{}, {}, DATED], [-2, -1, 0]),
         ([DATED, {"datetime": "2024-01-31T14:00:00+01:00"}, {}], [0, 3600, 3601]),
-        ([{"datetime": "1970-01-01T00:00:05Z"}, {"datetime": "1970-01-01T00:00:15Z"}, {}], [-12, -2, -1]),
+        ([*({"datetime": f"1970-01-01T00:00:{s}Z"} for s in (15, 25)), {}], [-12, -2, -1]),
     ],
 )  # fmt: skip
 def test_when_captures_start(tmp_path, fields, starts):

@@ -105,7 +105,15 @@ def write_file_meta(
 ):
     """By GNU Radio's File Meta Sink, at 1 MS/s unless a tag says otherwise."""
     sink = blocks.file_meta_sink(
-        item_bytes, str(path), 1e6, relative_rate, kind, is_complex, segment, pmt.make_dict(), detached
+        item_bytes,
+        str(path),
+        1e6,
+        relative_rate,
+        kind,
+        is_complex,
+        segment,
+        pmt.make_dict(),
+        detached,
     )
     graph = gr.top_block()
     graph.connect(blocks.vector_source_b(list(content), False, item_bytes, as_tags(tags)), sink)
