@@ -8,7 +8,7 @@ import pmt
 
 from .. import _native
 from .._arrays import Complexes, Reals, decibels
-from .._blas import single_threaded_blas
+from ._blas import single_threaded_blas
 from ._python_block import PythonBlock
 from ._sizes import MAX_FFT_SIZE, whole
 from ._tags import TagReader, write_tags
