@@ -77,27 +77,38 @@ def variance() -> Figure:
     return figure
 
 
+def estimates(pattern: coprime.pattern, x: np.ndarray) -> dict[str, np.ndarray]:
+    """The paper's correlogram and the iaa block's spectrum, of the same snapshots."""
+    chains = {
+        "correlogram": [
+            coprime.autocorrelator(pattern),
+            coprime.correlogram(pattern, fft_size=BINS, averages=SNAPSHOTS),
+        ],
+        "iaa": [coprime.iaa(pattern, SNAPSHOTS, BINS)],
+    }
+    sinks = {method: blocks.vector_sink_f(BINS) for method in chains}
+    graph, sampler = gr.top_block(), coprime.sampler_c(pattern)
+    graph.connect(blocks.vector_source_c(x), sampler)
+    for method, chain in chains.items():
+        graph.connect(sampler, *chain, sinks[method])
+    graph.run()
+    return {method: np.array(sink.data()) for method, sink in sinks.items()}
+
+
 def experiment(tones: list[float]) -> Figure:
     listed = ", ".join(f"{tone}π" for tone in tones)
-    figure, panels = grid(2, 3, f"The blocks' correlogram of {SNAPSHOTS} snapshots; ω = {listed}")
+    figure, panels = grid(2, 3, f"The blocks' spectra of {SNAPSHOTS} snapshots; ω = {listed}")
     random = np.random.default_rng(0)
     for axes, pair in zip(panels.flat, EXPERIMENT_PAIRS, strict=True):
         pattern = coprime.pattern(*pair)
         phases = np.exp(2j * np.pi * random.random((SNAPSHOTS, len(tones))))
         x = (phases @ np.exp(1j * np.pi * np.outer(tones, np.arange(pattern.period)))).ravel()
         x += random.normal(0, np.sqrt(0.05), 2 * len(x)).view(complex)
-        graph, sink = gr.top_block(), blocks.vector_sink_f(BINS)
-        graph.connect(
-            blocks.vector_source_c(x),
-            coprime.sampler_c(pattern),
-            coprime.autocorrelator(pattern),
-            coprime.correlogram(pattern, fft_size=BINS, averages=SNAPSHOTS),
-            sink,
-        )
-        graph.run()
-        axes.plot(OMEGA, np.array(sink.data()) / max(sink.data()), linewidth=1)
-        axes.plot(tones, np.full(len(tones), 1.06), "v", color="C3")
+        for method, spectrum in estimates(pattern, x).items():
+            axes.plot(OMEGA, spectrum / spectrum.max(), label=method, linewidth=1)
+        axes.plot(tones, np.full(len(tones), 1.06), "v", color="C3", label="tones")
         axes.set(title=str(pair), xlabel=OMEGA_LABEL, ylabel="Power / peak")
+    panels[0, 0].legend(loc="upper left", fontsize="small")
     return figure
 
 

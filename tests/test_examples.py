@@ -117,7 +117,7 @@ def test_headless():
 def test_antenna_array(tmp_path):
     said = run(sys.executable, EXAMPLES / "antenna_array.py", cwd=tmp_path)
     assert list(map(float, re.findall(r"at (\S+) degrees", said))) == pytest.approx(
-        [-20, 12], abs=0.5
+        [-20, 12, *np.linspace(-60, 60, 17)], abs=0.5
     )
     assert (tmp_path / "antenna_array.png").exists()
 
