@@ -1,14 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The music block."""
 
+import threading
 from typing import Any
 
 import numpy as np
 import pmt
+import threadpoolctl
 
 from .. import _native
 from .._arrays import Complexes, Reals, decibels
-from ._blas import single_threaded_blas
 from ._python_block import PythonBlock
 from ._sizes import MAX_FFT_SIZE, whole
 from ._tags import TagReader, write_tags
@@ -19,6 +20,9 @@ _MAX_LAGS = 1024
 _WEAKEST_SOURCE = 1e-6
 # Noiseless input would divide by zero.
 _HIGHEST_PEAK = 1e10
+# BLAS's workers would spin against the scheduler's threads. Its limit holds for the whole process,
+# so blocks take turns to set and restore it.
+_THREAD_POOLS, _TURN = threadpoolctl.ThreadpoolController(), threading.Lock()
 
 
 class music(PythonBlock):
@@ -99,7 +103,7 @@ def _pseudo_spectrum(lags: Complexes, sources: int, bins: int) -> Reals:
     """The reciprocal of the share of each steering vector that lies in the noise subspace."""
     size = len(lags)
     differences = np.subtract.outer(np.arange(size), np.arange(size))
-    with single_threaded_blas():
+    with _TURN, _THREAD_POOLS.limit(limits=1, user_api="blas"):
         # Only the lower triangle is read.
         values, vectors = np.linalg.eigh(lags.astype(complex)[differences], "L")
         is_source = values > max(values[-sources - 1], _WEAKEST_SOURCE * abs(values).sum())
