@@ -62,7 +62,7 @@ def test_ordinary_samples_draw_no_remark(tmp_path, datatype, caplog):
     ("real", "named"),
     [
         *[("cs8", "cu8"), ("cu8", "cs8"), ("cs16", "cu16")],
-        *[("cs16", "cu8"), ("cs16", "cs8"), ("cf32", "cu8"), ("cf32", "cs16")],
+        *[("cs16", "cu8"), ("cs16", "cs8"), ("cf32", "cu8"), ("cf32", "cs16"), ("cu8", "cs16")],
     ],
 )
 def test_the_wrong_sign_or_width_draws_a_warning(tmp_path, real, named, x, caplog):

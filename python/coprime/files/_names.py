@@ -72,7 +72,10 @@ _SCHEMES = {
     ),
     "SDR#, HDSDR and SDRuno": _Scheme(
         rf"(?<!\d){_DAY}_{_CLOCK}z_(?P<frequency>\d{{1,12}}k?)hz"
-        r"(?:_(?:(?P<audio>af)|iq|rf|if))?\.(wav|flac)$"
+        r"(?:_(?:(?P<audio>af)|iq|rf|if))?[-_ ()\d]*\.(wav|flac)$"
+    ),
+    "SDRconnect, and SDR++ with no time": _Scheme(
+        rf"^(?:sdrconnect_iq_\d{{8}}_\d{{6}}|baseband)_{_HZ}hz\.(wav|flac)$"
     ),
     "KiwiSDR": _Scheme(rf"^{_DAY}t{_CLOCK}z_(?P<frequency>\d{{1,9}})_"),
     "URH": _Scheme(

@@ -18,6 +18,7 @@ _BANDS_IN_METRES = ("2m", "4m", "6m", "10m", "12m", "15m", "17m", "20m", "30m", 
 _FASTEST = 65e6  # Few recordings are faster or wider, so a number above this is a frequency.
 _HIGHEST = 100e9  # No recording is made above this.
 _CLEARLY_LARGER = 10
+_LARGER_THAN_A_BANDWIDTH = 3  # A rate is seldom this many times the bandwidth beside it.
 
 
 class _Quantity(NamedTuple):
@@ -25,6 +26,7 @@ class _Quantity(NamedTuple):
     readings: tuple[float, ...]  # the largest first
     prefix: str
     unit: str
+    place: int  # in the name
 
     @property
     def value(self) -> float:
@@ -65,7 +67,9 @@ def _ends_in_a_rate(quantities: list[_Quantity]) -> bool:
     first, last = quantities[0], quantities[-1]
     if first is last:
         return last.prefix == "k"
-    is_clear = last.prefix == "k" or first.value >= _CLEARLY_LARGER * last.value
+    # A range of frequencies would be written from its lower end.
+    ratio = _LARGER_THAN_A_BANDWIDTH if first.place < last.place else _CLEARLY_LARGER
+    is_clear = last.prefix == "k" or first.value >= ratio * last.value
     return is_clear and last.value <= _FASTEST
 
 
@@ -109,4 +113,4 @@ def _quantity(match: re.Match[str]) -> _Quantity:
     if unit == "sps" and possible:  # The 1090 of adsb_1090_2Msps is no part of the rate.
         possible = [value for value in possible if value <= _FASTEST] or possible[-1:]
     text = match[0] if len(possible) > 1 or mark == "," else match[0].removeprefix(whole + mark)
-    return _Quantity(text, tuple(possible), prefix, unit)
+    return _Quantity(text, tuple(possible), prefix, unit, match.start())

@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 from ._model import RecordingError, brief
 from ._sigmf_files import LARGEST_METADATA, Region
 
-_DATETIME = re.compile(r"(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d)(\.\d+)?(Z|[+-]\d\d:\d\d)?", re.I)
+_DATETIME = re.compile(
+    r"(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d)(\.\d+)?(?:Z|([+-]\d\d):?(\d\d))?", re.IGNORECASE
+)
 
 _log = logging.getLogger(__name__)
 
@@ -72,7 +74,7 @@ class Section:
             return None
         try:
             if match := _DATETIME.fullmatch(str(value).strip()):
-                zone = (match[4] or "Z").upper().replace("Z", "+00:00")
+                zone = f"{match[4] or '+00'}:{match[5] or '00'}"
                 whole = datetime.fromisoformat(f"{match[1]}T{match[2]}{zone}")
                 if whole.astimezone(timezone.utc).year in range(1970, 9000):
                     return int(whole.timestamp()) + Fraction(match[3] or 0)

@@ -5,6 +5,7 @@ import logging
 
 import numpy as np
 
+from .._arrays import Reals
 from ._content import HEAD_BYTES, recognise
 from ._datatypes import Datatype, datatype_of
 from ._pieces import Frame
@@ -18,8 +19,9 @@ _SUSPECT_POWER_RATIO = 2.5
 # Float samples lie in this range, which has a fifth of all exponents. Integers scatter over all.
 _FLOAT_RANGE = 2.0**-40, 2.0**17
 _FLOAT_SHARE = 0.99
-_FEWEST_EXPONENTS = 6
-_BYTE_CLASSES = 8
+_FEWEST_VALUES = 6  # Fewer are a steady signal's, which tells nothing of its format.
+_UNIFORM, _FAR_FROM_UNIFORM = 0.2, 0.6
+_ALIKE = 0.5  # out of 2, for two distributions with no value in common
 
 _log = logging.getLogger(__name__)
 
@@ -36,6 +38,8 @@ def check_format(start: bytes, datatype: Datatype) -> None:
         sign = "look like floats: they may need --format cf32"
     elif datatype.component.itemsize == 1 and _holds_shorts(start):
         sign = "look like halves of 16 bits: they may need --format cs16"
+    elif datatype.component.itemsize > 1 and _holds_bytes(start):
+        sign = "look like pairs of bytes: they may need --format cu8 or cs8"
     elif other := _with_the_other_sign(start, datatype):
         sign = f"crowd at full scale: they clip hard, or need --format {other}"
     else:
@@ -52,18 +56,31 @@ def _holds_floats(content: bytes) -> bool:
     # Integers around a large offset can stay among the usual exponents too.
     has_both_signs = 0 < np.count_nonzero(np.signbit(floats)) < len(floats)
     is_usual = len(usual) >= _FLOAT_SHARE * len(sizes)
-    return is_usual and has_both_signs and len(exponents) >= _FEWEST_EXPONENTS
+    return is_usual and has_both_signs and len(exponents) >= _FEWEST_VALUES
 
 
 def _holds_shorts(content: bytes) -> bool:
-    """The two bytes of a sample are alike as I and Q. As halves, only the lower is uniform."""
+    """Of the two halves of a number, only the lower is uniform."""
+    even, odd = _byte_shares(content)
+    return _unevenness(even) < _UNIFORM and _unevenness(odd) > _FAR_FROM_UNIFORM
 
-    def is_uniform(offset: int, slack: float) -> bool:
-        classes = np.frombuffer(content, "u1")[offset::2] // (256 // _BYTE_CLASSES)
-        shares = np.bincount(classes, minlength=_BYTE_CLASSES) * _BYTE_CLASSES / len(classes)
-        return bool(abs(shares - 1).max() < slack)
 
-    return is_uniform(0, 0.2) and not is_uniform(1, 0.6)
+def _holds_bytes(content: bytes) -> bool:
+    """I and Q are alike, which the two halves of a number are only where both are uniform."""
+    even, odd = _byte_shares(content)
+    is_varied = min(map(np.count_nonzero, (even, odd))) >= _FEWEST_VALUES
+    return is_varied and _unevenness(even) > _FAR_FROM_UNIFORM and abs(even - odd).sum() < _ALIKE
+
+
+def _byte_shares(content: bytes) -> list[Reals]:
+    """How often each value comes at the even places, and at the odd ones."""
+    pairs = np.frombuffer(content, "u1").reshape(-1, 2)
+    return [np.bincount(column, minlength=256) / len(column) for column in pairs.T]
+
+
+def _unevenness(shares: Reals) -> float:
+    """The most by which an eighth of the values differs from its share, relatively."""
+    return float(abs(8 * shares.reshape(8, -1).sum(axis=1) - 1).max())
 
 
 def _with_the_other_sign(content: bytes, datatype: Datatype) -> str | None:
