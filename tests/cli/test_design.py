@@ -2,13 +2,16 @@
 import math
 import re
 
+import numpy as np
 import pytest
-from support.command import gr_coprime
+from gnuradio import coprime
+from support.command import gr_coprime, spectrum_of
+from support.signals import band, noise, score, tone, welch
 
 
 def ranked(*budget):
-    lines = gr_coprime("design", *budget).stdout.splitlines()
-    pairs = [tuple(map(int, line.split()[:2])) for line in lines[3:]]
+    table = gr_coprime("design", *budget).stdout.split("\n\n")[1]
+    pairs = [tuple(map(int, line.split()[:2])) for line in table.splitlines()[1:]]
     assert pairs
     assert all(math.gcd(*pair) == 1 for pair in pairs)
     return pairs
@@ -36,7 +39,7 @@ def test_other_kinds_of_pair(tmp_path, pair):
 
 @pytest.mark.parametrize("share", [0.25, 0.15, 0.05, 0.01])
 def test_a_budget_rediscovers_m_near_half_of_n(share):
-    pairs = ranked("--max-share", share)
+    pairs = ranked("--max-share", share, "--method", "correlogram")
     assert all((2 * m + n - 1) / (2 * m * n) <= share for m, n in pairs)
     assert pairs[0][0] / pairs[0][1] == pytest.approx(0.5, abs=0.1)
 
@@ -44,7 +47,71 @@ def test_a_budget_rediscovers_m_near_half_of_n(share):
 def test_budgets_in_hertz():
     assert min(map(min, ranked("--rate", "100M", "--max-converter-rate", "10M"))) >= 10
     # No window of P samples is narrower than about fs / (2P).
-    assert min(2 * m * n for m, n in ranked("--rate", "1M", "--resolution", "1k")) > 500
+    pairs = ranked("--rate", "1M", "--resolution", "1k", "--method", "correlogram")
+    assert min(2 * m * n for m, n in pairs) > 500
+
+
+@pytest.mark.parametrize("method", ["adaptive", "linear"])
+def test_the_ranking_is_the_order_of_accuracy(method):
+    scenes = [
+        noise(100_000, seed) + band(100_000, centre, width, level, seed + 10)
+        for seed, (centre, width, level) in enumerate(
+            [(0.11, 0.1, 12), (-0.27, 0.2, 8), (0, 0.3, 5)]
+        )
+    ]
+    errors = []
+    for m, n in [
+        ranked("--max-share", share, "--method", method)[0] for share in (1, 0.3, 0.2, 0.1)
+    ]:
+        pattern = coprime.pattern(m, n, period="prime")
+        bins = pattern.fft_size(1344)
+        spectra = [coprime.psd(x, 1, pattern, method, bins)[1] for x in scenes]
+        errors.append(
+            np.mean([score(s, welch(x, bins))[0] for s, x in zip(spectra, scenes, strict=True)])
+        )
+    assert errors == sorted(errors)
+    shares = [
+        coprime.pattern(m, n, period="prime")
+        for m, n in ranked("--max-share", 1, "--method", method)
+    ]
+    assert np.all(np.diff([pattern.size / pattern.period for pattern in shares]) <= 0)
+
+
+def test_the_recommended_options_give_the_resolution(tmp_path):
+    text = gr_coprime("design", "--rate", "2.4M", "--resolution", "2k").stdout
+    assert "for the adaptive method" in text
+    assert (3, 7) in ranked("--rate", "2.4M", "--resolution", "2k")
+    # Two tones 1.5 main lobes apart have a dip between them.
+    x = tone(200_000, 300e3 / 2.4e6) + tone(200_000, 303e3 / 2.4e6) + 0.01 * noise(200_000)
+    x.tofile(tmp_path / "x.cf32")
+    options = text.rpartition(": ")[2].split()
+    hertz, density, _ = spectrum_of(tmp_path / "x.cf32", "--rate", "2.4M", *options)
+    first, between, second = np.interp([300e3, 301.5e3, 303e3], hertz, density)
+    assert between < 0.7 * min(first, second)
+
+
+def test_converters_get_the_papers_period():
+    text = gr_coprime("design", "--max-converter-rate", 0.25).stdout
+    assert re.search(r"\n *4 +5 +30\.0% +fs/4 +40 ", text)
+    assert "--period" not in text
+
+
+def test_a_budget_beyond_the_adaptive_method_is_ranked_for_the_correlogram():
+    done = gr_coprime("design", "--max-share", 0.012)
+    assert "adaptive method cannot meet" in done.stderr
+    assert "for the correlogram" in done.stdout
+
+
+@pytest.mark.parametrize("call", ["3 7", "--max-share 0.3", "--max-share 0.3 --method correlogram"])
+def test_every_column_is_explained(call):
+    parts = gr_coprime("design", *call.split()).stdout.split("\n\n")
+    table, meanings = parts[-2:] if call == "3 7" else parts[1:3]
+    headings = set(re.split(r"  +", table.splitlines()[0].strip())) - {"M", "N", "Additions"}
+    assert headings == set(re.findall(r"^(\w+(?: \w+)?)  ", meanings, re.MULTILINE))
+
+
+def test_describes_a_prime_period():
+    assert "12 of every 43 (27.9%)" in gr_coprime("design", 3, 7, "--period", "prime").stdout
 
 
 @pytest.mark.parametrize(
@@ -58,6 +125,9 @@ def test_budgets_in_hertz():
         ("--max-share 20", 2, "20%"),
         ("--resolution 10k", 2, "give --rate"),
         ("--max-share 0.00001", 1, "loosen"),
+        ("--max-share 0.012 --method adaptive", 1, "--method correlogram"),
+        ("--max-share 0.2 --period 43", 2, "suits one pair"),
+        ("3 7 --period 35", 2, "35"),
     ],
 )
 def test_mistakes(arguments, status, message):

@@ -4,16 +4,25 @@
 import io
 import subprocess
 import sys
+from datetime import datetime
 
 import numpy as np
 
+from . import warm_command
+
 COMMAND = [sys.executable, "-m", "gnuradio.coprime"]
+_TIMEOUT = 120  # seconds
 
 
 def gr_coprime(*arguments, status=0, **options):
-    options = {"stdin": subprocess.DEVNULL, **options} if "input" not in options else options
-    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
-    done = subprocess.run([*COMMAND, *map(str, arguments)], timeout=120, check=False, **options)
+    """The options are subprocess.run's. Any but `cwd` starts a new interpreter, as `live` does."""
+    arguments = list(map(str, arguments))
+    if set(options) <= {"cwd"} and "live" not in arguments[:1] and warm_command.is_usable():
+        done = warm_command.run(arguments, _TIMEOUT, **options)
+    else:
+        options = {"stdin": subprocess.DEVNULL, **options} if "input" not in options else options
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
+        done = subprocess.run([*COMMAND, *arguments], timeout=_TIMEOUT, check=False, **options)
     done.stdout, done.stderr = (done.stdout or b"").decode(), (done.stderr or b"").decode()
     assert "Traceback" not in done.stderr
     assert "COPRIME_TRACEBACK" not in done.stderr
@@ -33,6 +42,17 @@ def spectrum_of(*arguments, **options):
     """Frequencies, density, and what the command said."""
     done = gr_coprime("spectrum", *arguments, "--csv", "-", **options)
     return *parse_csv(done.stdout), done.stderr
+
+
+def parse_signals(text):
+    """(seconds since 1970, frequency, bandwidth, dBFS) for each row."""
+    header, *lines = text.splitlines()
+    assert header == "time,frequency_hz,bandwidth_hz,power_dbfs"
+    rows = (line.split(",") for line in lines)
+    return [
+        (datetime.strptime(when, "%Y-%m-%dT%H:%M:%S.%f%z").timestamp(), *map(float, numbers))
+        for when, *numbers in rows
+    ]
 
 
 def parse_rtl_power(text):

@@ -7,16 +7,13 @@ from ._dc import DcRemover
 from ._intervals import Intervals, Row, Total
 from ._over_time import MaxHold, Mean, Waterfall
 from ._score import SCORE_RANGE_DB, Welch, score, share_inside
-from ._settings import DEFAULT_BINS, LONGEST_BOUNDED_PERIOD, METHODS, UNFOLDING_METHODS, Settings
+from ._settings import LONGEST_BOUNDED_PERIOD, Settings
 from ._spectrum import Spectrum
 from ._sweeps import Run, Sweep, plan_sweeps, runs_of
 
 __all__ = [
-    "DEFAULT_BINS",
     "LONGEST_BOUNDED_PERIOD",
-    "METHODS",
     "SCORE_RANGE_DB",
-    "UNFOLDING_METHODS",
     "Band",
     "Comparison",
     "DcRemover",

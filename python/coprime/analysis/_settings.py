@@ -2,14 +2,10 @@
 """What a choice of pattern, method and size means, and its estimator."""
 
 from dataclasses import dataclass
-from typing import Any
 
+from .._estimator import DEFAULT_BINS, UNFOLDING_METHODS, Estimator
 from .._native import pattern as Pattern
-from ._interim import Estimator
 
-METHODS = ("adaptive", "linear", "correlogram", "iaa")
-UNFOLDING_METHODS = ("adaptive", "linear")
-DEFAULT_BINS = 1344
 LONGEST_BOUNDED_PERIOD = 1024  # the estimator's limit
 _SHORTEST_WINDOW = 6  # periods; the estimator stretches a shorter one over the whole segment
 
@@ -29,7 +25,7 @@ class Settings:
             bins = _papers(pattern).fft_size(DEFAULT_BINS if bins is None else bins)
         return cls(pattern, method, bins)
 
-    def estimator(self) -> Any:
+    def estimator(self) -> Estimator:
         return Estimator(self.pattern, self.fft_size, self.method)
 
     @property

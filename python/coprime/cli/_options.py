@@ -5,8 +5,9 @@ import re
 from argparse import ArgumentParser, Namespace
 
 from .._errors import UsageError
+from .._estimator import DEFAULT_BINS, METHODS, UNFOLDING_METHODS
 from .._native import pattern as Pattern
-from ..analysis import DEFAULT_BINS, LONGEST_BOUNDED_PERIOD, METHODS, UNFOLDING_METHODS, Settings
+from ..analysis import LONGEST_BOUNDED_PERIOD, Settings
 from . import _values as values
 
 DEFAULT_PAIR = (3, 7)

@@ -5,13 +5,11 @@ import contextlib
 import logging
 import os
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
-from .. import files
-from .._arrays import Complexes
 from .._errors import Failure, UsageError
 from .._units import with_unit
-from ..files import ChoiceError, Recording, RecordingError
+from ..files import ChoiceError, Recording, RecordingError, open_file
 from . import _values as values
 from ._options import chosen_pattern, names_pattern
 
@@ -26,7 +24,7 @@ def add_recording(parser: ArgumentParser) -> None:
     add = parser.add_argument_group(
         "the recording, where its header and name do not say"
     ).add_argument
-    add("--format", help="cu8, cs8, cs16, cf32, any SigMF datatype, wav or sigmf")
+    add("--format", help="cu8, cs8, cs16, cf32, any SigMF datatype, wav, flac or sigmf")
     add("--rate", type=values.rate, help="the full sample rate")
     add("--freq", type=values.frequency, help="centre frequency")
     add("--swap-iq", action="store_true", help="I and Q are exchanged, which mirrors the spectrum")
@@ -65,14 +63,10 @@ def chosen_recording(options: Namespace) -> Recording:
             options.capture,
             start=options.start,
             duration=options.duration,
+            swap_iq=options.swap_iq,
             snapshots=chosen_pattern(options) if options.snapshots else None,
         )
     _check_pattern(options, recording)
-    if options.swap_iq:
-        if not recording.is_complex:
-            raise UsageError(f"{name} is real, so it has no I and Q to swap; drop --swap-iq")
-        for capture in recording.captures:
-            capture.read = _swapping(capture.read)
     return recording
 
 
@@ -126,22 +120,3 @@ def _check_pattern(options: Namespace, recording: Recording) -> None:
             f"{recording_name(options)} was thinned with {own!r}, and holds no other samples; "
             "drop -M, -N and --period"
         )
-
-
-def _swapping(read: Callable[[], Iterator[Complexes]]) -> Callable[[], Iterator[Complexes]]:
-    def swapped() -> Iterator[Complexes]:
-        for piece in read():
-            result = piece.copy()
-            result.real, result.imag = piece.imag, piece.real
-            yield result
-
-    return swapped
-
-
-def open_file(*arguments, **choices):  # noqa: ANN002, ANN003, ANN201
-    """Stands in until the readers have it."""
-    if hasattr(files, "open_file"):
-        return files.open_file(*arguments, **choices)
-    recording = files.open_recording(*arguments)
-    recording.pattern = None
-    return recording

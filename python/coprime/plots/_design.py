@@ -19,7 +19,7 @@ def draw_design(figure: Any, pattern: Pattern) -> None:
     top, middle, bottom = figure.subplots(3, height_ratios=[1, 2, 2.5])
 
     m, n = pattern.m or 0, pattern.n or 0
-    for row, (spacing, end) in enumerate([(m, m * n), (n, pattern.period)]):
+    for row, (spacing, end) in enumerate([(m, m * n), (n, pattern.num_lags("full"))]):
         positions = np.arange(0, end, spacing)
         top.plot(positions, np.full(len(positions), -row), "o", markersize=5)
     top.set_yticks([0, -1], [f"fs/{m}", f"fs/{n}"])

@@ -16,22 +16,40 @@ _FEWEST_CANDIDATES = 40
 _EFFORT = 4_000_000  # candidates times their period
 
 
-def rank_pairs(share: float, resolution: float, converter_rate: float) -> list[Pattern]:
+def rank_for_unfolding(
+    share: float, converter_rate: float, period: int | str | None, count: int
+) -> list[Pattern]:
+    """The `count` shortest pairs within a budget that can be unfolded, most samples kept first.
+
+    The accuracy of the adaptive and linear methods follows the share kept, and hardly the pair's
+    shape: see `benchmarks/accuracy.py --ranking`. Their resolution is set by the number of bins.
+    """
+    m, n = _pairs_within(share, converter_rate)
+    patterns: list[Pattern] = []
+    for pair in zip(m[m < n].tolist(), n[m < n].tolist(), strict=True):
+        if len(patterns) == count:
+            break
+        try:
+            pattern = Pattern(*pair, period=period)
+        except ValueError:  # beyond the limits, as the longer ones will be
+            break
+        if _has_every_residue(pattern):
+            patterns.append(pattern)
+    return sorted(patterns, key=lambda pattern: -pattern.size / pattern.period)
+
+
+def rank_for_correlogram(share: float, resolution: float, converter_rate: float) -> list[Pattern]:
     """The short extended pairs within a budget, lowest side lobes first.
 
     `resolution` and `converter_rate` are fractions of the full rate. Every budget is easier for a
     longer period, which costs latency and ghosts, so the search stops at twice the shortest.
     """
-    m, n = (axis.ravel() for axis in np.mgrid[2:_LARGEST, 2:_LARGEST])
-    size, period = 2 * m + n - 1, 2 * m * n
-    fits = (np.gcd(m, n) == 1) & (size / period <= share)
-    fits &= np.minimum(m, n) * converter_rate >= 1 - 1e-9
+    m, n = _pairs_within(share, converter_rate)
+    period, found = 2 * m * n, np.arange(len(m))
     if resolution < 1:
-        fits[fits] = _response(m[fits], n[fits], np.pi * resolution) <= size[fits] ** 2 / 2
-    found = np.flatnonzero(fits)
+        found = found[_response(m, n, np.pi * resolution) <= (2 * m + n - 1) ** 2 / 2]
     if len(found) == 0:
         return []
-    found = found[np.argsort(period[found], kind="stable")]
     shortest = period[found[0]]
     found = found[: max(_FEWEST_CANDIDATES, np.count_nonzero(period[found] <= 2 * shortest))]
     # Where there are too many to try, try some of every shape.
@@ -45,6 +63,20 @@ def nearest_pairs(m: int, n: int) -> list[Pattern]:
     steps = [(a, b) for a in range(-2, 3) for b in range(-2, 3)]
     near = [(max(m, 2) + a, max(n, 2) + b) for a, b in steps if abs(a) + abs(b) <= 2]
     return _best_first(near)
+
+
+def _pairs_within(share: float, converter_rate: float) -> tuple[Integers, Integers]:
+    """M and N, shortest first. The share is that at the paper's period, which is the highest."""
+    m, n = (axis.ravel() for axis in np.mgrid[2:_LARGEST, 2:_LARGEST])
+    fits = (np.gcd(m, n) == 1) & ((2 * m + n - 1) / (2 * m * n) <= share)
+    fits &= np.minimum(m, n) * converter_rate >= 1 - 1e-9
+    order = np.argsort(m[fits] * n[fits], kind="stable")
+    return m[fits][order], n[fits][order]
+
+
+def _has_every_residue(pattern: Pattern) -> bool:
+    differences = np.subtract.outer(pattern.positions, pattern.positions) % pattern.period
+    return bool(np.bincount(differences.ravel(), minlength=pattern.period).all())
 
 
 def _best_first(pairs: list[tuple[int, int]]) -> list[Pattern]:
