@@ -6,8 +6,9 @@ import json
 import numpy as np
 import pytest
 import soundfile
+from gnuradio import coprime
 from gnuradio.coprime import reference
-from support.command import spectrum_of
+from support.command import gr_coprime, inside_bounds, parse_bounds, spectrum_of
 from support.signals import assert_close, score, welch
 
 # The median and 95th percentile that a plain maximum-likelihood estimate reaches, in dB.
@@ -48,10 +49,26 @@ def test_recording(recordings, name):
     x, rate = decode(path, entry["format"]), entry["sample_rate"] or 1
     assert len(x) == entry["samples"]
 
-    hertz, density, _ = spectrum_of(path, *flags)
+    hertz, density, said = spectrum_of(path, *flags, "-M", 3)
+    assert "locked" not in said
     assert hertz[1] - hertz[0] == pytest.approx(rate / 1344)
     assert_close(density, reference.psd(x, rate)[1], 3e-5)
     if TO_BEAT[name]:
         assert np.all(score(density, welch(x, rate=rate)) <= 1.1 * np.array(TO_BEAT[name]))
     _, density, _ = spectrum_of(path, *flags, "--method", "correlogram")
     assert_close(density, reference.psd(x, rate, method="correlogram")[1], 3e-5)
+
+    done = gr_coprime("spectrum", path, *flags, "--csv", "-", "--bounds")
+    expected = reference.psd(x, rate, coprime.pattern(period="prime"), fft_size=1344)[1]
+    assert_close(parse_bounds(done.stdout)[1], expected, 3e-5)
+    assert np.mean(inside_bounds(done.stdout, x, rate)) >= 0.99
+    assert "locked" not in done.stderr
+
+
+def test_a_false_notch_is_inside_the_bounds(recordings):
+    if not (path := recordings / "unread/FAN_AUTO.C16").exists():
+        pytest.skip("no PortaPack recording")
+    table = gr_coprime("spectrum", path, "--csv", "-", "--bounds").stdout
+    inside = inside_bounds(table, decode(path, "cs16"), 500e3)
+    assert np.mean(inside) >= 0.99
+    assert inside[np.abs(parse_bounds(table)[0] - (433.92e6 - 225e3)) < 20e3].all()

@@ -1,22 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-import contextlib
-import fcntl
-import os
-import pty
+"""The estimate that `spectrum` makes, and the options that choose it and its input."""
+
+import re
 import signal
-import struct
 import subprocess
-import termios
-import time
 
 import numpy as np
 import pytest
+import soundfile
 from gnuradio import coprime
 from gnuradio.coprime import reference
-from support.command import COMMAND, gr_coprime, parse_csv, parse_rtl_power, spectrum_of
+from support.command import COMMAND, gr_coprime, parse_csv, spectrum_of
 from support.files import encode, write_sigmf
-from support.signals import PATTERN, assert_close, db, noise, scene, score, tone, welch
+from support.signals import PATTERN, assert_close, db, noise, scene, tone, welch
 
+PRIME = coprime.pattern(3, 7, period="prime")
 X = scene(50_000)
 CSV_STEP = 3e-5  # four decimals of a dB, and the blocks' own 1e-5
 
@@ -27,12 +25,39 @@ def path(tmp_path):
     return tmp_path / "x.cf32"
 
 
-@pytest.mark.parametrize("method", ["adaptive", "linear", "correlogram"])
-def test_the_csv_is_the_reference(path, method):
+@pytest.mark.parametrize(
+    ("method", "pattern"),
+    [("adaptive", PRIME), ("linear", PRIME), ("correlogram", PATTERN), ("iaa", PATTERN)],
+)
+def test_the_csv_is_the_reference(path, method, pattern):
     hertz, density, _ = spectrum_of(path, "--rate", "2M", "--freq", "1.09G", "--method", method)
-    expected = reference.psd(X, 2e6, method=method)
+    expected = reference.psd(X, 2e6, pattern, method, 1344)
     assert hertz == pytest.approx(expected[0] + 1090e6, abs=1e-4)
     assert_close(density, expected[1].clip(0), CSV_STEP)
+
+
+@pytest.mark.parametrize(
+    ("options", "pattern", "bins"),
+    [
+        ("-M 3", PATTERN, 1344),
+        ("-N 7", PATTERN, 1344),
+        ("--period 47", coprime.pattern(3, 7, period=47), 1344),
+        ("--bins 1024", PRIME, 1092),
+        ("-M 2 -N 5 --period prime", coprime.pattern(2, 5, period=23), 1360),
+    ],
+)
+def test_a_named_pair_has_the_papers_period_and_no_period_changes_the_bins(
+    path, options, pattern, bins
+):
+    density = spectrum_of(path, *options.split())[1]
+    assert_close(density, reference.psd(X, 1, pattern, fft_size=bins)[1], CSV_STEP)
+
+
+def test_a_file_too_short_for_the_prime_period_gets_the_papers(path):
+    X[:1344].tofile(path)
+    _, density, said = spectrum_of(path)
+    assert_close(density, reference.psd(X[:1344])[1], CSV_STEP)
+    assert "using the paper's" in said
 
 
 @pytest.mark.parametrize(("method", "bins"), [("adaptive", 1020), ("correlogram", 1001)])
@@ -54,17 +79,10 @@ def test_says_what_it_took_from_the_name(tmp_path):
     assert all(f"{text} (from the name)" in said for text in ("cu8", "250 kS/s", "433.92 MHz"))
 
 
-def test_compare_prints_the_score(tmp_path):
-    (x := scene(300_000)).tofile(tmp_path / "x.cf32")
-    median, worst = score(reference.psd(x)[1], welch(x))
-    done = gr_coprime("spectrum", tmp_path / "x.cf32", "--compare")
-    assert f"median {median:.2f} dB, 95th percentile {worst:.2f} dB" in done.stdout
-
-
 @pytest.mark.parametrize("name", ["-", "/dev/stdin"])
 def test_standard_input(name):
     _, density, said = spectrum_of(name, "--format", "cf32", input=X.tobytes() + b"abc")
-    assert_close(density, reference.psd(X)[1], CSV_STEP)
+    assert_close(density, reference.psd(X, 1, PRIME, fft_size=1344)[1], CSV_STEP)
     assert "3 of 8 bytes" in said
 
 
@@ -83,65 +101,78 @@ def test_an_endless_pipe_ends_with_its_spectrum(tmp_path, number):
 
 def test_zeros_clipping_and_nan(tmp_path):
     x = np.r_[np.zeros(20_000), np.sign(X.real) * 750].astype("F")
-    x[672 * 50] = np.nan
+    x[688 * 50] = np.nan  # a kept sample, in two segments
     x.tofile(tmp_path / "x.cf32")
     _, density, said = spectrum_of(tmp_path / "x.cf32")
     assert density.mean() == pytest.approx(np.nanmean(abs(x) ** 2), rel=0.05)
-    assert "2 of 103 segments hold NaN" in said
+    assert "2 of 100 segments hold NaN" in said
 
 
-@pytest.mark.parametrize("method", ["adaptive", "correlogram"])
-def test_remove_dc(tmp_path, method):
-    x = noise(400_000) + tone(400_000, 1 / 3, 0.5)
-    (x + np.complex64(3 - 2j)).tofile(tmp_path / "x.cf32")
-    _, density, _ = spectrum_of(tmp_path / "x.cf32", "--remove-dc", "--method", method)
-    assert np.abs(db(density / coprime.psd(x, method=method)[1])).max() < 0.5
+@pytest.mark.parametrize(("method", "pattern"), [("adaptive", PRIME), ("correlogram", PATTERN)])
+def test_remove_dc(path, method, pattern):
+    x = noise(400_000) + tone(400_000, 0.3, 0.5)
+    (x + np.complex64(3 - 2j)).tofile(path)
+    _, density, _ = spectrum_of(path, "--remove-dc", "--method", method)
+    assert np.abs(db(density / coprime.psd(x, 1, pattern, method, 1344)[1])).max() < 0.5
 
 
-def test_intervals_are_appended_as_rtl_power_rows(tmp_path):
-    x = np.concatenate([tone(21_504, f) for f in (-0.25, 0.125, 0.375)])
-    captures = [{"sample_start": 0, "frequency": 1e6, "datetime": "2024-01-31T12:00:00Z"}]
-    meta = write_sigmf(tmp_path, x.tobytes(), captures, sample_rate=21_504)
-    (log := tmp_path / "log.csv").write_text("an unfinished line")
-    arguments = ("--interval", 1, "--rtl-power", log, "--plot", tmp_path / "x.svg")
-    gr_coprime("spectrum", meta, *arguments, env={**os.environ, "TZ": "XXX-2"})
-    old, new = log.read_text().split("\n", 1)
-    rows = parse_rtl_power(new)
-    assert old == "an unfinished line"
-    assert [row[0] for row in rows] == [f"2024-01-31 14:00:0{second}" for second in range(3)]
-    assert {row[1:4] for row in rows} == {(989_248, 1_010_752, 16.0)}
-    assert [row[5].argmax() for row in rows] == [336, 840, 1176]
-    assert "Time (s)" in (tmp_path / "x.svg").read_text()
+@pytest.mark.parametrize("wild", [1e30, np.inf, np.nan])
+def test_one_wild_sample_does_not_spoil_the_removal_of_dc(path, wild):
+    x = noise(200_000) + np.complex64(3)
+    x[688 * 50] = wild
+    x.tofile(path)
+    _, density, said = spectrum_of(path, "--remove-dc")
+    assert np.abs(db(density)).max() < 2
+    assert "2 of 289 segments hold" in said
 
 
-def test_more_rows_than_a_waterfall_keeps(path, tmp_path):
-    arguments = ("--rate", 42, "--method", "correlogram", "--bins", 8, "--plot", tmp_path / "x.png")
-    done = gr_coprime("spectrum", path, *arguments, "--rtl-power", "-")
-    assert len({row[0] for row in parse_rtl_power(done.stdout)}) == len(X) // 42
+def test_start_and_duration_pick_a_part(path):
+    density = spectrum_of(path, "--rate", "10k", "--start", 1.5, "--duration", 2)[1]
+    expected = reference.psd(X[15_000:35_000], 10e3, PRIME, fft_size=1344)[1]
+    assert_close(density, expected, CSV_STEP)
 
 
-def captures_at(folder, *centres):
-    parts = [tone(10_000, 0.125 * (1 + index)) for index in range(len(centres))]
-    captures = [{"sample_start": 10_000 * i, "frequency": f} for i, f in enumerate(centres)]
-    return write_sigmf(folder, np.concatenate(parts).tobytes(), captures)
+def test_swapping_i_and_q_mirrors_the_band(path):
+    expected = reference.psd(X.imag + 1j * X.real, 1, PRIME, fft_size=1344)[1]
+    assert_close(spectrum_of(path, "--swap-iq")[1], expected, CSV_STEP)
 
 
-def test_captures_of_different_frequencies_stay_apart(tmp_path):
-    meta = captures_at(tmp_path, 200e6, 100e6, 200e6)
-    hertz, density, said = spectrum_of(meta, "--plot", tmp_path / "x.png")
-    peaks = hertz[(density > density.max() / 3) & (density > np.roll(density, 1))]
-    assert set(peaks) >= {100.25e6, 200.125e6, 200.375e6}
-    assert np.all(np.min(abs(peaks[:, None] - [100.25e6, 200.125e6, 200.375e6]), axis=1) < 1e3)
-    assert "2 centre frequencies" in said
-    assert "--capture" in gr_coprime("spectrum", meta, "--freq", "1M", status=2).stderr
+def test_audio_is_summarised_and_plotted_one_sided_and_its_csv_has_both_sides(tmp_path):
+    x = tone(96_000, 1000 / 48_000, 0.5).real + 0.01 * noise(96_000).real
+    soundfile.write(path := tmp_path / "x.wav", x, 48_000, "FLOAT")
+    hertz, density, said = spectrum_of(path, "--plot", tmp_path / "x.svg")
+    assert (hertz[0], len(hertz)) == (-24_000, 1344)
+    peak, place, power = re.search(r"peak (\S+) .* at (.*Hz), .* power (\S+)", said).groups()
+    two_sided = db(welch(x, rate=48_000).max())
+    assert db(density.max()) == pytest.approx(two_sided, abs=0.1)
+    assert float(peak) == pytest.approx(two_sided + db(2), abs=0.1)
+    assert (place, float(power)) == ("1 kHz", pytest.approx(db(np.mean(x**2)), abs=0.1))
+    picture = (tmp_path / "x.svg").read_text()
+    assert "one-sided" in picture
+    frequency_axis = picture[: picture.index("Frequency (kHz)")]
+    assert re.findall(r">(\S+)</text>", frequency_axis) == ["0", "5", "10", "15", "20"]
 
 
-def test_overlapping_captures_need_a_choice_for_one_csv(tmp_path):
-    meta = captures_at(tmp_path, 100e6, 100.1e6)
-    assert "--capture 0 to 1" in gr_coprime("spectrum", meta, "--csv", "-", status=2).stderr
-    hertz, density, said = spectrum_of(meta, "--capture", 1)
-    assert hertz[density.argmax()] == 100.35e6
-    assert "only capture 1 of 2" in said
+@pytest.mark.parametrize("method", ["adaptive", "correlogram", "iaa"])
+@pytest.mark.parametrize("name", ["kept.cf32", "kept.npy"])
+def test_snapshots_give_the_spectrum_of_their_original(tmp_path, name, method):
+    snapshots = reference.sampler(PRIME, X).astype("F")
+    with (tmp_path / name).open("wb") as file:
+        (np.save if name.endswith("npy") else lambda to, rows: rows.tofile(to))(file, snapshots)
+    options = ["--snapshots", "--period", 43, "--rate", "2M", "--method", method]
+    hertz, density, _ = spectrum_of(tmp_path / name, *options)
+    expected = reference.psd(X, 2e6, PRIME, method, 1344)
+    assert_close(hertz, expected[0], 1e-12)
+    assert_close(density, expected[1], CSV_STEP)
+
+
+def test_a_thinned_recording_brings_its_pattern(path, tmp_path):
+    gr_coprime("thin", path, meta := tmp_path / "thin.sigmf-meta", "-M", 2, "-N", 5, "--rate", "1M")
+    expected = reference.psd(X, 1e6, coprime.pattern(2, 5))[1]
+    assert_close(spectrum_of(meta)[1], expected, CSV_STEP)
+    assert_close(spectrum_of(meta, "-N", 5)[1], expected, CSV_STEP)
+    assert "drop -M" in gr_coprime("spectrum", meta, "--period", "prime", status=2).stderr
+    assert "the original" in gr_coprime("spectrum", meta, "--compare", status=2).stderr
 
 
 def test_no_segment_spans_a_gap_between_captures(tmp_path):
@@ -150,7 +181,7 @@ def test_no_segment_spans_a_gap_between_captures(tmp_path):
     runs = [reference.sampler(PATTERN, run) for run in np.split(X, [20_001])]
     matrices = np.concatenate([reference.cross_spectra(PATTERN, run, 1344, 1) for run in runs])
     expected = reference.unfolder(PATTERN, [matrices.mean(axis=0)], len(matrices))[0]
-    assert_close(spectrum_of(meta)[1] * 1e6, expected, CSV_STEP)
+    assert_close(spectrum_of(meta, "-M", 3)[1] * 1e6, expected, CSV_STEP)
 
 
 @pytest.mark.parametrize(
@@ -159,7 +190,16 @@ def test_no_segment_spans_a_gap_between_captures(tmp_path):
         ("x.cf32 -M 4 -N 6", 2, "share the factor 2"),
         ("x.cf32 --bins 0", 2, "--bins is 0"),
         ("x.cf32 --bins 99999999999", 2, "from 1 to 4194304"),
-        ("x.cf32 --bins 4194303 --method correlogram", 2, "multiple of 1024"),
+        ("x.cf32 --period 35", 2, "35"),
+        ("x.cf32 --period odd", 2, "use prime, or a number"),
+        ("x.cf32 --period 101", 2, "cannot be unfolded"),
+        ("x.cf32 --bounds --method linear", 2, "use --method adaptive"),
+        ("x.cf32 --signals s.csv --method iaa", 2, "use --method adaptive"),
+        ("x.cf32 --snapshots", 2, "give -M 3 -N 7"),
+        ("x.cf32 --offset 1e9", 2, "-300 to 300"),
+        ("x.cf32 --max-hold", 2, "give --rate"),
+        ("x.cf32 --start 1", 2, "give --rate"),
+        ("x.cf32 --rate 10k --start 6", 2, "lasts 5 s"),
         ("x.cf32 --rate fast", 2, "'fast' is no frequency"),
         ("x.cf32 --rate 0", 2, "above 0"),
         ("x.cf32 --rate 1e999", 2, "no frequency"),
@@ -176,7 +216,7 @@ def test_no_segment_spans_a_gap_between_captures(tmp_path):
         ("- --format wav", 2, "from a pipe"),
         ("- --format cu8", 1, "0 samples are too few"),
         ("gone.cu8", 1, "No such file"),
-        ("x.cf32 --bins 60000", 1, "--bins 49980 or less"),
+        ("x.cf32 --bins 60000", 1, "--bins 49896 or less"),
         ("x.cf32 --csv gone/x.csv", 1, "folder does not exist"),
         ("x.cf32 --csv /dev/full", 1, "No space left"),
         ("x.cf32 --rate 10k --rtl-power /dev/full", 1, "No space left"),
@@ -189,53 +229,29 @@ def test_mistakes(path, arguments, status, message):
     assert list(path.parent.iterdir()) == [path]
 
 
-@pytest.mark.parametrize("option", ["--csv", "--plot", "--rtl-power"])
-@pytest.mark.parametrize("way", ["name", "symlink", "hard link", "standard input"])
-def test_an_output_that_is_the_input_is_refused(path, option, way):
-    output = path.with_name("out.png") if "link" in way else path
-    if "link" in way:
-        (output.symlink_to if way == "symlink" else output.hardlink_to)(path)
-    with path.open("rb") as file:
-        source = "-" if way == "standard input" else path
-        done = gr_coprime(
-            "spectrum", source, "--format", "cf32", option, output, status=2, stdin=file
-        )
-    assert "is the input" in done.stderr
-    assert path.read_bytes() == X.tobytes()
+@pytest.mark.parametrize("pair", ["", "-M 3", "-M 7 -N 13 --period prime"])
+@pytest.mark.parametrize("method", ["adaptive", "linear"])
+def test_the_most_bins_advised_are_accepted(path, pair, method):
+    options = ["spectrum", path, *pair.split(), "--method", method, "--bins"]
+    said = gr_coprime(*options, 4_000_000, status=2).stderr
+    assert "--bins 4000000 is too large" in said
+    most = int(re.search(r"at most (\d+)", said)[1])
+    # They pass the check of the options, and only this short file stops them.
+    said = gr_coprime(*options, most, status=1).stderr
+    gr_coprime(*options, re.search(r"--bins (\d+) or less", said)[1])
 
 
-def test_neither_half_of_a_sigmf_recording_is_overwritten(tmp_path):
-    meta = write_sigmf(tmp_path, X.tobytes())
-    for source, output in ((meta, meta.with_suffix(".sigmf-data")), (tmp_path / "take", meta)):
-        assert "is the input" in gr_coprime("spectrum", source, "--csv", output, status=2).stderr
+def test_ctrl_c_in_the_last_solve_is_an_interruption(tmp_path):
+    noise(800_000).tofile(path := tmp_path / "x.cf32")
+    arguments = [*COMMAND, "spectrum", path, "--bins", "344064", "--csv", tmp_path / "x.csv"]
+    with subprocess.Popen(arguments, stderr=subprocess.PIPE, preexec_fn=hear_ctrl_c) as process:
+        while b"cycles/sample" not in process.stderr.readline():  # the last line before the work
+            assert process.poll() is None
+        process.send_signal(signal.SIGINT)
+        assert process.wait(120) == 130
+        assert process.stderr.read() == b"gr_coprime: error: interrupted\n"
+    assert list(tmp_path.iterdir()) == [path]
 
 
-def test_the_plot_has_labelled_axes_and_the_name_as_typed(path):
-    named = path.rename(path.with_name(r"$5_\frac$ Größe Ωμέγα 50%.cf32"))
-    gr_coprime("spectrum", named, "--rate", "2M", "--compare", "--plot", path.with_name("x.svg"))
-    picture = path.with_name("x.svg").read_text()
-    for text in (named.name, "Frequency (MHz)", "Power density (dBFS/Hz)", "Welch, all samples"):
-        assert f">{text}<" in picture
-
-
-def test_a_name_that_is_no_text_at_all(path):
-    named = path.rename(path.with_name(os.fsdecode(b"\xff\x01.cf32")))
-    gr_coprime("spectrum", named, "--plot", path.with_name("x.png"))
-    assert path.with_name("x.png").read_bytes().startswith(b"\x89PNG")
-
-
-def test_a_progress_bar_on_a_terminal_only(path):
-    assert "\r" not in gr_coprime("spectrum", path).stderr
-    near, far = pty.openpty()
-    fcntl.ioctl(far, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
-    arguments = [*COMMAND, "spectrum", "-", "--format", "cf32"]
-    with subprocess.Popen(arguments, stdin=subprocess.PIPE, stderr=far) as process:
-        os.close(far)
-        for _ in range(2):
-            process.stdin.write(X.tobytes())
-            time.sleep(0.7)  # The bar stays hidden for the first half second.
-    shown = b""
-    with contextlib.suppress(OSError):
-        while True:
-            shown += os.read(near, 4096)
-    assert b"S/s]" in shown
+def hear_ctrl_c():
+    signal.signal(signal.SIGINT, signal.SIG_DFL)

@@ -7,6 +7,7 @@ import sys
 from datetime import datetime
 
 import numpy as np
+import scipy.signal
 
 from . import warm_command
 
@@ -36,6 +37,29 @@ def parse_csv(text):
     hertz, levels = np.loadtxt(io.StringIO(text), delimiter=",", skiprows=1, unpack=True)
     assert np.all(np.diff(hertz) > 0)
     return hertz, 10 ** (levels / 10)
+
+
+def parse_bounds(text):
+    """Frequencies, and the density and its two bounds in linear units."""
+    assert text.startswith("frequency_hz,psd_db,lower_db,upper_db\n")
+    hertz, *levels = np.loadtxt(io.StringIO(text), delimiter=",", skiprows=1, unpack=True)
+    return hertz, *10 ** (np.array(levels) / 10)
+
+
+def welch_of_segments(x, hop=688, span=1376):
+    """By default on the command's own segments, whose window covers their first 1344 samples."""
+    starts = np.arange(0, len(x) - span + 1, hop).astype(int)
+    frames = np.asarray(x, complex)[starts[:, None] + np.arange(1344)]
+    options = {"detrend": False, "return_onesided": False}
+    return np.fft.fftshift(
+        scipy.signal.periodogram(frames, 1, "blackmanharris", **options)[1].mean(0)
+    )
+
+
+def inside_bounds(text, x, rate=1):
+    """For each bin of the default estimate of `x`."""
+    (_, _, lower, upper), truth = parse_bounds(text), welch_of_segments(x) / rate
+    return (lower <= truth) & (truth <= upper)
 
 
 def spectrum_of(*arguments, **options):

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The groups of options that subcommands share, and what each group chooses."""
 
+import itertools
+import math
 import re
 from argparse import ArgumentParser, Namespace
 
@@ -54,15 +56,11 @@ def chosen_estimator(options: Namespace, pattern: Pattern | None = None) -> Sett
     """`pattern` is that of samples which are thinned already."""
     if pattern is None:
         pattern = chosen_pattern(options, options.method in UNFOLDING_METHODS)
-    settings = None
     try:
         settings = Settings.choose(pattern, options.method, options.bins)
         settings.estimator()  # It has limits of its own, which should be met before any work.
     except ValueError as error:
-        message = str(error).replace("an fft_size", "--bins").replace("fft_size", "--bins")
-        if options.method in UNFOLDING_METHODS:
-            message = _advice_that_survives_rounding(message, Settings(pattern, options.method, 0))
-        raise UsageError(message) from error
+        raise UsageError(_in_terms_of_bins(str(error), options, pattern)) from error
     for flag, given in (("--bounds", options.bounds), ("--signals", options.signals is not None)):
         if given and not settings.bounds:
             raise UsageError(
@@ -72,18 +70,22 @@ def chosen_estimator(options: Namespace, pattern: Pattern | None = None) -> Sett
     return settings
 
 
-def _advice_that_survives_rounding(message: str, settings: Settings) -> str:
-    return re.sub(
-        r"(?<=--bins)(.*at most )(\d+)",
-        lambda found: f"{found[1]}{settings.most_bins(int(found[2]))}",
-        message,
-    )
+def _in_terms_of_bins(message: str, options: Namespace, pattern: Pattern) -> str:
+    """The estimator speaks of a size that was rounded up twice, and the user of --bins."""
+    if found := re.fullmatch(r"fft_size \d+ (is too large.*at most )(\d+)", message):
+        most = Settings(pattern, options.method, 0).most_bins(int(found[2]))
+        return f"--bins {options.bins or DEFAULT_BINS} {found[1]}{most}"
+    return message.replace("an fft_size", "--bins").replace("fft_size", "--bins")
 
 
 def locked_remedy(options: Namespace) -> str:
-    if options.period == "prime" or not names_pattern(options):
-        return "try another --period, or a slightly different sample rate"
-    return "use --period prime"
+    """Names a prime period other than the one in use."""
+    pattern = chosen_pattern(options)
+    if pattern.period != Pattern(pattern.m or 0, pattern.n or 0, period="prime").period:
+        return "use --period prime"
+    following = itertools.count(pattern.period + 1)
+    prime = next(n for n in following if all(n % k for k in range(2, math.isqrt(n) + 1)))
+    return f"use --period {prime}, or a slightly different sample rate"
 
 
 def add_outputs(parser: ArgumentParser) -> None:

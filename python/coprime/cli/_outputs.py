@@ -53,7 +53,7 @@ class Outputs:
         if options.bounds and not self._csv:
             _log.warning("--bounds has no effect without --csv; a plot shades them in any case")
         self._has_rows = self._said_locked = False
-        self.locked_remedy = locked_remedy(options)
+        self.locked_remedy: str | None = None  # where the options did not choose the pattern
 
     @property
     def uses_rows(self) -> bool:
@@ -90,7 +90,7 @@ class Outputs:
             _log.warning(
                 "a signal seems locked to the pattern, so peaks may be in the wrong places and "
                 "the bounds may not hold; %s",
-                self.locked_remedy,
+                self.locked_remedy or locked_remedy(self._options),
             )
 
     def finish(self, bands: list[Band], title: str, label: str) -> None:
