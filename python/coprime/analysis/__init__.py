@@ -4,7 +4,7 @@
 from ._band import Band
 from ._comparison import Comparison, percent
 from ._dc import DcRemover
-from ._intervals import Intervals, Row, Total
+from ._intervals import Intervals, Row, Total, spectrum_of
 from ._over_time import MaxHold, Mean, Waterfall
 from ._score import SCORE_RANGE_DB, Welch, score, share_inside
 from ._settings import LONGEST_BOUNDED_PERIOD, Settings
@@ -33,4 +33,5 @@ __all__ = [
     "runs_of",
     "score",
     "share_inside",
+    "spectrum_of",
 ]

@@ -66,6 +66,15 @@ class Total:
         return None, 0
 
 
+def spectrum_of(settings: Settings, samples: Complexes) -> Spectrum:
+    """Of one array, which holds a finite term."""
+    total = Total(settings)
+    total.add(samples)
+    spectrum = total.take()[0]
+    assert spectrum
+    return spectrum
+
+
 class Intervals:
     """Calls `on_row` with the spectrum of each `interval` seconds, which may be infinite.
 

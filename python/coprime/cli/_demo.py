@@ -13,11 +13,11 @@ from ..analysis import (
     Band,
     Settings,
     Spectrum,
-    Total,
     Welch,
     percent,
     score,
     share_inside,
+    spectrum_of,
 )
 from ..plots import label_frequencies, shade_bounds
 from ._outputs import Picture
@@ -51,10 +51,7 @@ def run(options: Namespace) -> None:
     print(f"with both spectra floored {SCORE_RANGE_DB} dB under the peak.")
     spectra = []
     for settings in methods:
-        total = Total(settings)
-        total.add(samples)
-        spectrum = total.take()[0]
-        assert spectrum
+        spectrum = spectrum_of(settings, samples)
         result, inside = score(spectrum.power, truth), share_inside(spectrum, truth)
         print(
             f"  {settings.label}: {result.median:.2f} dB, {result.percentile_95:.2f} dB; "

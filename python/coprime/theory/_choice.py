@@ -22,7 +22,7 @@ def rank_for_unfolding(
     """The `count` shortest pairs within a budget that can be unfolded, most samples kept first.
 
     The accuracy of the adaptive and linear methods follows the share kept, and hardly the pair's
-    shape: see `benchmarks/accuracy.py --ranking`. Their resolution is set by the number of bins.
+    shape: see docs/accuracy.md. Their resolution is set by the number of bins.
     """
     m, n = _pairs_within(share, converter_rate)
     patterns: list[Pattern] = []
