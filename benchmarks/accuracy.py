@@ -5,15 +5,26 @@
 import argparse
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from gnuradio import coprime
 from gnuradio.coprime._arrays import decibels
-from gnuradio.coprime.analysis import Settings, Welch, percent, score, share_inside, spectrum_of
+from gnuradio.coprime.analysis import (
+    Score,
+    Settings,
+    Welch,
+    percent,
+    score,
+    share_inside,
+    spectrum_of,
+)
 from gnuradio.coprime.theory._choice import rank_for_unfolding
 from measure import noise, print_table
+
+Inputs = Callable[[Settings], list[np.ndarray]]
 
 DEFAULT = Settings.choose(coprime.pattern(period="prime"), "adaptive", None)
 OTHERS = {
@@ -26,7 +37,6 @@ OTHERS = {
         ("Adaptive, (7, 13)", (7, 13), "adaptive"),
     ]
 }
-HOP = OTHERS["Adaptive"].hop  # Every method gets the same samples, so some have fewer segments.
 MOST_SAMPLES = 1 << 25  # of one recording, which is held in memory
 BURST_DB, SEEN_DB = 30, 6  # over the noise
 
@@ -44,6 +54,11 @@ def scene(seed: int, samples: int, occupancy: float) -> np.ndarray:
     for frequency, level in zip(random.random(2), random.uniform(-20, 10, 2), strict=True):
         x += 10 ** (level / 20) * np.exp(2j * np.pi * frequency * np.arange(samples))
     return x
+
+
+def scenes(seeds: int, occupancy: float, segments: int, settings: Settings) -> list[np.ndarray]:
+    samples = (segments + 1) * settings.pattern.fft_size(settings.fft_size) // 2
+    return [scene(seed, samples, occupancy) for seed in range(seeds)]
 
 
 def recordings(folder: Path) -> Iterator[tuple[str, np.ndarray]]:
@@ -81,12 +96,13 @@ def averaged(welch: Welch, x: np.ndarray) -> np.ndarray:
     return welch.spectrum()
 
 
-def distance(settings: Settings, x: np.ndarray) -> tuple[float, float]:
-    result = score(spectrum_of(settings, x).power, averaged(Welch.like(settings), x))
-    return result.median, result.percentile_95
+def pair_of(settings: Settings, inputs: list[np.ndarray]) -> str:
+    spectra = ((spectrum_of(settings, x).power, averaged(Welch.like(settings), x)) for x in inputs)
+    return typical([score(*pair) for pair in spectra])
 
 
-def pair_of(figures: np.ndarray) -> str:
+def typical(scores: list[Score]) -> str:
+    figures = [(each.median, each.percentile_95) for each in scores]
     return "{:.2f} / {:.2f}".format(*np.median(figures, axis=0))
 
 
@@ -101,7 +117,7 @@ def default_cells(inputs: list[np.ndarray]) -> list[str]:
         margins.append(np.median(decibels(spectrum.upper / spectrum.power)))
     first, last = (
         [
-            pair_of(np.array([(each.median, each.percentile_95) for each in scores])),
+            typical(scores),
             f"{np.median([each.ghost for each in scores]):.1f}",
         ]
         for scores in (ours, rivals)
@@ -109,16 +125,11 @@ def default_cells(inputs: list[np.ndarray]) -> list[str]:
     return [*first, percent(min(shares)), f"{np.median(margins):.1f}", *last]
 
 
-def print_scores(
-    headings: list[str], cases: Iterator[tuple[list[object], list[np.ndarray]]]
-) -> None:
+def print_scores(headings: list[str], cases: Iterator[tuple[list[object], Inputs]]) -> None:
     default, others = [], []
     for name, inputs in cases:
-        default.append([*name, *default_cells(inputs)])
-        figures = (
-            np.array([distance(settings, x) for x in inputs]) for settings in OTHERS.values()
-        )
-        others.append([*name, *map(pair_of, figures)])
+        default.append([*name, *default_cells(inputs(DEFAULT))])
+        others.append([*name, *(pair_of(each, inputs(each)) for each in OTHERS.values())])
     columns = ["Score", "Worst ghost", "Inside the bounds", "Upper bound", "Rival's score"]
     print_table([*headings, *columns, "Rival's ghost"], default)
     print_table([*headings, *OTHERS], others)
@@ -156,13 +167,12 @@ def print_range() -> None:
 
 def print_ranking(seeds: int) -> None:
     """The pairs that `gr_coprime design` puts first for some shares, on the same scenes."""
-    scenes, rows = [scene(seed, 101 * DEFAULT.hop, 0.2) for seed in range(seeds)], []
+    inputs, rows = scenes(seeds, 0.2, 100, DEFAULT), []
     for share in (1, 0.35, 0.3, 0.25, 0.2, 0.15, 0.1, 0.05):
         pattern = rank_for_unfolding(share, 1.0, "prime", 10)[0]
         settings = Settings.choose(pattern, "adaptive", None)
-        figures = pair_of(np.array([distance(settings, x) for x in scenes]))
         kept = percent(pattern.size / pattern.period)
-        rows.append([(pattern.m, pattern.n), pattern.period, kept, figures])
+        rows.append([(pattern.m, pattern.n), pattern.period, kept, pair_of(settings, inputs)])
     print_table(["Pair", "Period", "Kept", "Score"], rows)
 
 
@@ -171,7 +181,6 @@ def main() -> None:
     parser.add_argument("folder", type=Path, nargs="?", help="of recordings")
     parser.add_argument("--seeds", type=int, default=10, help="scenes for each row")
     options = parser.parse_args()
-    seeds = range(options.seeds)
     print(
         "Scores are the median / 95th percentile over the bins of the distance from Welch, in dB,"
     )
@@ -180,10 +189,10 @@ def main() -> None:
 
     if options.folder:
         named = recordings(options.folder)
-        cases = (([name, len(x) // DEFAULT.hop - 1], [x]) for name, x in named)
+        cases = (([name, len(x) // DEFAULT.hop - 1], lambda _, x=x: [x]) for name, x in named)
         print_scores(["Recording", "Segments"], cases)
     cases = (
-        ([f"{occupancy:.0%}", count], [scene(s, (count + 1) * HOP, occupancy) for s in seeds])
+        ([f"{occupancy:.0%}", count], partial(scenes, options.seeds, occupancy, count))
         for occupancy in (0.05, 0.2, 0.5)
         for count in (10, 100, 1000)
     )

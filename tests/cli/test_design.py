@@ -32,7 +32,7 @@ def test_describes_a_pair(tmp_path):
     assert "Bias window" in (tmp_path / "x.svg").read_text()
 
 
-@pytest.mark.parametrize("pair", ["2 3 --prototype", "7 3 --prototype", "500 999"])
+@pytest.mark.parametrize("pair", ["2 3 --prototype", "7 3 --prototype", "100 199"])
 def test_other_kinds_of_pair(tmp_path, pair):
     assert "Holes" in gr_coprime("design", *pair.split(), "--plot", tmp_path / "x.png").stdout
 

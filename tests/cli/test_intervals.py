@@ -135,9 +135,9 @@ def test_a_part_of_a_recording_keeps_its_time(tmp_path):
 
 @pytest.fixture
 def burst():
-    """Eight seconds of noise, with a tone from 5.1 to 5.9 s."""
+    """Eight seconds of noise, with a tone from 5.25 to 5.95 s."""
     x = noise(8 * RATE)
-    x[int(5.1 * RATE) : int(5.9 * RATE)] += tone(int(5.9 * RATE) - int(5.1 * RATE), 0.125, 2)
+    x[21 * RATE // 4 :][: int(0.7 * RATE)] += tone(int(0.7 * RATE), 0.125, 2)
     return x
 
 
@@ -160,4 +160,4 @@ def test_signals_are_listed_for_the_interval_that_holds_them(tmp_path, burst):
     assert when - NOON == pytest.approx(5, abs=0.15)
     assert frequency == pytest.approx(1e6 + RATE / 8, abs=2)
     assert 16 <= bandwidth <= 8 * 16
-    assert power == pytest.approx(db(4 * 0.8), abs=0.5)
+    assert power == pytest.approx(db(4 * 0.7), abs=0.5)

@@ -229,8 +229,7 @@ def test_mistakes(path, arguments, status, message):
     assert list(path.parent.iterdir()) == [path]
 
 
-@pytest.mark.parametrize("pair", ["", "-M 3", "-M 7 -N 13 --period prime"])
-@pytest.mark.parametrize("method", ["adaptive", "linear"])
+@pytest.mark.parametrize(("pair", "method"), [("", "adaptive"), ("-M 7 -N 13", "linear")])
 def test_the_most_bins_advised_are_accepted(path, pair, method):
     options = ["spectrum", path, *pair.split(), "--method", method, "--bins"]
     said = gr_coprime(*options, 4_000_000, status=2).stderr

@@ -6,7 +6,7 @@ from ._comparison import Comparison, percent
 from ._dc import DcRemover
 from ._intervals import Intervals, Row, Total, spectrum_of
 from ._over_time import MaxHold, Mean, Waterfall
-from ._score import SCORE_RANGE_DB, Welch, score, share_inside
+from ._score import SCORE_RANGE_DB, Score, Welch, score, share_inside
 from ._settings import LONGEST_BOUNDED_PERIOD, Settings
 from ._spectrum import Spectrum
 from ._sweeps import Run, Sweep, plan_sweeps, runs_of
@@ -22,6 +22,7 @@ __all__ = [
     "Mean",
     "Row",
     "Run",
+    "Score",
     "Settings",
     "Spectrum",
     "Sweep",
