@@ -4,6 +4,8 @@
 import numpy as np
 import pytest
 from gnuradio.coprime._signals import find_signals
+from support.bands import BINS, Tally, distance, estimate, fm_band, random_band, tally
+from support.signals import band, db, noise, tone
 
 HZ = 1e6 + 10.0 * np.arange(-50, 50)
 
@@ -23,8 +25,36 @@ def test_a_signal_has_the_centre_width_and_power_of_its_run():
 
 def test_one_bin_of_the_lower_bound_confirms_a_run_and_no_other():
     density = floor_with({20: 50, 21: 50, 23: 1000})
-    (found,) = find_signals(HZ, density, floor_with({21: 5, 22: 5, 23: 3.9}), 6)
+    (found,) = find_signals(HZ, density, floor_with({21: 25, 22: 25, 23: 3.9}), 6)
     assert found == pytest.approx((HZ[20] + 5, 20, 1000), rel=1e-12)
+
+
+def test_a_weak_unconfirmed_shoulder_neither_shifts_nor_merges_signals():
+    peaks = {20: 1000, 40: 1000}
+    density = floor_with({**dict.fromkeys(range(21, 50), 90), 19: 250, **peaks})
+    found = find_signals(HZ, density, floor_with(peaks), 6)
+    np.testing.assert_allclose(found, [(HZ[20] - 2, 20, 12500), (HZ[40], 10, 10000)], rtol=1e-12)
+
+
+@pytest.mark.parametrize(("width", "bound", "count"), [(10, 40, 0), (10, 50, 1), (11, 5, 1)])
+def test_a_line_needs_a_close_bound(width, bound, count):
+    density = floor_with(dict.fromkeys(range(20, 20 + width), 100))
+    assert len(find_signals(HZ, density, floor_with({22: bound}), 6)) == count
+
+
+@pytest.mark.parametrize(
+    ("crowd", "level", "bound", "is_listed"),
+    [(30, 50, 800, False), (30, 50, 950, True), (15, 50, 800, True), (30, 20, 800, True)],
+)
+def test_a_line_beside_a_strong_crowd_needs_a_closer_one(crowd, level, bound, is_listed):
+    wide = dict.fromkeys(range(50, 50 + crowd), level)
+    found = find_signals(HZ, floor_with({20: 1000, **wide}), floor_with({20: bound, **wide}), 6)
+    assert [s.bandwidth for s in found] == [10] * is_listed + [10 * crowd]
+
+
+def test_a_band_that_is_three_quarters_full_keeps_its_floor():
+    density = floor_with(dict.fromkeys(range(10, 85), 100))
+    assert find_signals(HZ, density, density / 2, 6) == [(HZ[47], 750, 75000)]
 
 
 @pytest.mark.parametrize(
@@ -50,3 +80,56 @@ def test_a_line_on_a_floor_of_zeros_is_found():
 def test_an_unusable_threshold_is_refused(threshold_db):
     with pytest.raises(ValueError, match=f"threshold_db is {threshold_db}; use"):
         find_signals(HZ, np.ones(100), np.ones(100), threshold_db)
+
+
+def totals(scenes):
+    return Tally(*np.sum([tally(estimate(x).signals(), x, truth) for x, truth in scenes], axis=0))
+
+
+def test_up_to_20_percent_occupancy_none_is_false_and_98_percent_are_found():
+    total = totals(random_band(o, 100, s) for s, o in enumerate(np.linspace(0.02, 0.2, 150)))
+    assert total.false == 0
+    assert total.found >= 0.98 * total.strong > 800
+
+
+@pytest.mark.parametrize(("segments", "seeds"), [(10, range(200, 250)), (100, range(250, 400))])
+def test_up_to_50_percent_occupancy_none_is_false(segments, seeds):
+    shares = np.linspace(0.2, 0.5, len(seeds))
+    total = totals(random_band(o, segments, s) for s, o in zip(seeds, shares, strict=True))
+    assert total.false == 0
+    assert total.found > total.strong / 2
+
+
+@pytest.mark.parametrize(
+    ("occupancy", "segments", "seed"), [(0.355, 10, 10418), (0.496, 100, 10594)]
+)
+def test_a_tone_put_at_its_alias_is_no_signal(occupancy, segments, seed):
+    assert totals([random_band(occupancy, segments, seed)]).false == 0
+
+
+def test_five_fm_stations_show_no_sixth():
+    sixths = 0
+    for seed in range(8):
+        x, stations = fm_band(500, seed)
+        spectrum = estimate(x)
+        found = tally(spectrum.signals(), x, stations)
+        assert found.false == 0
+        assert 4 <= found.found == found.reported
+        unbounded = find_signals(spectrum.frequencies, spectrum.density, spectrum.density, 6)
+        sixths += tally(unbounded, x, stations).false
+    assert sixths > 0
+
+
+def test_frequency_bandwidth_and_power_are_the_emitters():
+    x = noise(200_000) + band(200_000, -0.2, 0.05, 30, 1) + tone(200_000, 0.1234, 2)
+    wide, line = estimate(x).signals()
+    assert (wide.frequency, line.frequency) == pytest.approx((-0.2, 0.1234), abs=0.5 / BINS)
+    assert 0.05 <= wide.bandwidth <= 0.05 + 6 / BINS
+    assert (wide.power, line.power) == pytest.approx((50, 4), rel=0.03)
+
+
+@pytest.mark.parametrize("tones", [[], [0], [0.25], [0.5], [0.1234], [-0.3, 0.07, 0.31]], ids=str)
+def test_noiseless_tones_are_all_there_is(tones):
+    found = estimate(sum((tone(50_000, f) for f in tones), np.zeros(50_000))).signals()
+    assert [db(s.power) for s in found] == pytest.approx([0] * len(tones), abs=0.1)
+    assert all(distance(s.frequency, f) < 0.05 / BINS for s, f in zip(found, tones, strict=True))

@@ -5,11 +5,23 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-# The noise floor is the level that this share of the bins lies under. It is low enough to be
-# noise in a band that is mostly occupied, and high enough to ignore notches.
+from ._arrays import Integers, Reals
+
+# The noise floor is the level that this share of the bins lies under. That is noise even in a
+# band that is mostly occupied, and ignores notches.
 _FLOOR_SHARE = 0.2
+# An unconfirmed bin joins a signal only over this share of the peak beside it. Weaker ones are as
+# often ghosts, which would shift the signal or merge it with the next.
+_SHOULDER_SHARE = 0.1
+# The rare ghost that passes its bound is a tone put at one of its aliases. So a signal whose power
+# would fit in this many bins of its peak's height needs a bound that is close under the estimate.
+_LINE_BINS = 10
+_CLOSE, _CLOSE_IN_A_CROWD = 0.45, 0.9
+# A crowd is this share of the band at over that share of the line's peak. It takes up most of the
+# kept samples, and what is left fits several of the line's aliases about as well.
+_CROWD_SHARE, _CROWD_LEVEL = 0.22, 0.03
 # Beyond this the ratio of two float32 powers means nothing.
 _LARGEST_THRESHOLD_DB = 300
 
@@ -39,34 +51,65 @@ def threshold_ratio(threshold_db: float) -> float:
 def find_signals(
     frequencies: ArrayLike, density: ArrayLike, lower: ArrayLike, threshold_db: float
 ) -> list[Signal]:
-    """The runs of bins `threshold_db` over the floor in which `lower` is too, lowest first.
+    """The runs of bins `threshold_db` over the floor that `lower` confirms, lowest first.
 
     `frequencies` ascend evenly over the whole sampled band, in Hz. `density` and its lower bound
     are linear and per Hz. The band is a circle: a run over its edge is one signal.
     """
     ratio = threshold_ratio(threshold_db)
-    hz, level = np.asarray(frequencies, float), np.asarray(density, float)
+    hz, level, bound = (np.asarray(values, float) for values in (frequencies, density, lower))
     bins = len(level)
-    if bins < 2:
+    if bins < 2 or not np.isfinite(level).all():
         return []
-    rank = int(_FLOOR_SHARE * bins)
-    threshold = ratio * max(np.partition(level, rank)[rank], 0)
+    # Start at the lowest bin, which is in no signal, so that none wraps.
+    first = int(level.argmin())
+    level, bound = np.roll(level, -first), np.roll(bound, -first)
+    bound = np.fmin(np.nan_to_num(bound), level)
 
-    # Start at a bin under the threshold, as the floor's own is, so that no run wraps.
-    first = int(np.argmin(level > threshold))
-    level, bound = np.roll(level, -first), np.roll(np.asarray(lower, float), -first)
-    above = level > threshold
-    edges = np.flatnonzero(np.diff(above, append=False)) + 1
-    starts, widths = edges[::2], edges[1::2] - edges[::2]
-    if not len(starts):
+    threshold = ratio * max(float(np.quantile(level, _FLOOR_SHARE)), 0.0)
+    confirmed = bound > threshold
+    if not confirmed.any():
         return []
+    inside = _with_shoulders(confirmed, level, threshold)
+    starts, widths = _runs(inside)
+    within = np.where(inside, level, 0)
+    sums, peaks = np.add.reduceat(within, starts), np.maximum.reduceat(within, starts)
+    shares = np.divide(bound, level, out=np.zeros(bins), where=confirmed)
+    is_close = np.maximum.reduceat(shares, starts) >= _closeness_needed(level, peaks, threshold)
+    is_sure = is_close | (sums > _LINE_BINS * peaks)
 
-    level = np.where(above, level, 0)
-    confirmed = np.logical_or.reduceat(above & (bound > threshold), starts)
-    sums = np.add.reduceat(level, starts)
-    centres = first + np.add.reduceat(level * np.arange(bins), starts) / sums
+    centres = first + np.add.reduceat(within * np.arange(bins), starts) / sums
     # The first bin reaches half a bin below its own frequency.
     centres = (centres + 0.5) % bins - 0.5
     step = (hz[-1] - hz[0]) / (bins - 1)
     rows = np.column_stack([hz[0] + step * centres, step * widths, step * sums])
-    return sorted(Signal(*row) for row in rows[confirmed].tolist())
+    return sorted(Signal(*row) for row in rows[is_sure].tolist())
+
+
+def _closeness_needed(level: Reals, peaks: Reals, threshold: float) -> Reals:
+    """For a line with each of these peaks, the share of its estimate that its bound must reach."""
+    crowd_level = np.quantile(level, 1 - _CROWD_SHARE)
+    is_crowded = crowd_level > np.maximum(_CROWD_LEVEL * peaks, threshold)
+    return np.where(is_crowded, _CLOSE_IN_A_CROWD, _CLOSE)
+
+
+def _runs(chosen: NDArray[np.bool_]) -> tuple[Integers, Integers]:
+    """Where each run of chosen bins starts, and its width."""
+    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False))
+    return edges[::2], edges[1::2] - edges[::2]
+
+
+def _with_shoulders(
+    confirmed: NDArray[np.bool_], level: Reals, threshold: float
+) -> NDArray[np.bool_]:
+    """Each run of confirmed bins, widened on both sides for as long as the estimate stays high."""
+    starts, widths = _runs(confirmed)
+    peaks = np.maximum.reduceat(np.where(confirmed, level, 0), starts)
+    limits = np.full(len(level), np.inf)
+    limits[confirmed] = np.repeat(np.maximum(_SHOULDER_SHARE * peaks, threshold), widths)
+    index, inside = np.arange(len(level)), confirmed.copy()
+    for way in (slice(None), slice(None, None, -1)):
+        last_confirmed = np.maximum.accumulate(index * confirmed[way])
+        too_low = ~confirmed[way] & (level[way] <= limits[way][last_confirmed])
+        inside[way] |= last_confirmed > np.maximum.accumulate(index * too_low)
+    return inside

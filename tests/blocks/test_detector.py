@@ -7,6 +7,7 @@ import pytest
 from gnuradio import blocks, coprime, gr
 from support import succeed
 from support.flowgraphs import finish, radio_tags, source_of
+from support.signals import band, noise, tone
 
 BINS, RATE = 100, 1e6
 
@@ -48,6 +49,24 @@ def test_each_spectrum_gets_a_message_that_follows_its_tags():
             "rx_time": (2**40, 0),
         },
     ]
+
+
+def test_behind_the_spectrum_block_it_lists_what_is_on_the_air():
+    x = noise(110_000) + band(110_000, -0.2, 0.05, 30, 1) + tone(110_000, 0.1234, 2)
+    graph, store = gr.top_block(), blocks.message_debug()
+    spectrum = coprime.spectrum_c(coprime.pattern(3, 7, period="prime"), 1024, 100)
+    block = coprime.detector(1024, RATE)
+    graph.connect(source_of(x, radio_tags(0, 5)), spectrum, block)
+    graph.connect((spectrum, 1), (block, 1))
+    graph.msg_connect(block, "signals", store, "store")
+    graph.start()
+    finish(graph)
+    messages = [pmt.to_python(store.get_message(i)) for i in range(store.num_messages())]
+    assert [sum(m["rx_time"]) for m in messages] == pytest.approx([5, 5.0516], abs=1e-9)
+    for message in messages:
+        hertz, powers = ([s[key] for s in message["signals"]] for key in ("frequency", "power"))
+        assert hertz == pytest.approx([99.8e6, 100.1234e6], abs=1e3)
+        assert powers == pytest.approx([50, 4], rel=0.05)
 
 
 def test_setters():
