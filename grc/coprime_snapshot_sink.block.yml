@@ -55,6 +55,6 @@ documentation: |-
     Pattern: that of the block before.
     Sample Rate: the full rate in samples a second. It follows a change of rx_rate tags in proportion, and may change while running.
     Center Frequency: in Hz, or 0 if unknown; an rx_freq tag overrides it. May change while running.
-    Stored As: a radio's own integer type keeps its samples exactly, in less room. Integers clip at an amplitude of 1. The real types are for a sampler with Float input.
+    Stored As: the radio's own integer type takes less room. Integers round to steps of 1/32768 or 1/128, and clip I and Q at 1. The real types are for a sampler with Float input.
 
 file_format: 1

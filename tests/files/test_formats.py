@@ -159,12 +159,13 @@ def test_metadata_beside_a_raw_file(tmp_path, meta):
     assert samples_of(capture) == pytest.approx(X, abs=3e-5)
 
 
-def test_metadata_of_other_samples_is_left_alone(tmp_path):
+def test_metadata_of_other_samples_is_left_alone(tmp_path, caplog):
     (path := tmp_path / "take.cs16").write_bytes(encode(X, "cs16"))
     write_thinned(tmp_path)
     assert open_file(path).rate is None
     (tmp_path / "take.sigmf-data").unlink()
     assert open_file(path).rate is None
+    assert caplog.text.count("describes thinned samples") == 1
     write_sigmf(tmp_path, b"")
     assert open_file(path).rate is None
     (tmp_path / "take.sigmf-data").unlink()

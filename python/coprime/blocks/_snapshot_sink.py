@@ -25,8 +25,8 @@ class snapshot_sink(PythonBlock):
     samp_rate    The full rate in samples a second. If rx_rate tags change, it changes in
                  proportion, so they may be stale from a decimator.
     center_freq  In Hz, until an rx_freq tag. 0 means unknown.
-    datatype     A SigMF type. "ci16_le", "ci8" and "cu8" keep a radio's own integers exactly,
-                 in less room, and clip at an amplitude of 1.
+    datatype     A SigMF type. "ci16_le", "ci8" and "cu8" take less room. They round to steps of
+                 1/32768 or 1/128, and clip I and Q at 1.
 
     Each retune or gap starts a capture, dated by rx_time. What has been written opens at any time,
     also after a crash. On a full disk the stream ends, and `failure()` says why.

@@ -71,8 +71,9 @@ class Datatype:
         if self.component.kind == "f":
             return values.astype(self.component, copy=False), lost
         limits = np.iinfo(self.component)
-        with np.errstate(invalid="ignore"):
-            exact = np.rint(values.astype(float) * self._full_scale + self._zero)
+        wide_enough = np.result_type(self.component, values.dtype)
+        with np.errstate(over="ignore", invalid="ignore"):
+            exact = np.rint(values.astype(wide_enough) * self._full_scale + self._zero)
             held = np.clip(exact, limits.min, limits.max)
         held[np.isnan(held)] = round(self._zero)
         return held.astype(self.component), lost or not np.array_equal(held, exact)

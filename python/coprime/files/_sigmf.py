@@ -54,7 +54,14 @@ def open_described(path: Path, choices: Choices, named: Datatype | None) -> Reco
     if dataset is not None:
         if dataset.removeprefix("./") != path.name:
             return None
-    elif sibling(meta, DATA) or (not own and thinned.is_thinned(metadata.general)):
+    elif sibling(meta, DATA):
+        return None
+    elif thinned.is_thinned(metadata.general):  # This may be the original that was thinned.
+        _log.warning(
+            "ignoring %s, which describes thinned samples; if they are in this file, name it %s",
+            meta.name,
+            meta.stem + DATA,
+        )
         return None
     stated = find_datatype(str(metadata.general.get("core:datatype")))
     is_guess = not (dataset or own or choices.datatype)
