@@ -5,9 +5,11 @@ It needs a screen: run it under `xvfb-run -a` where there is none.
 """
 
 import argparse
+import os
 import statistics
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,7 +23,10 @@ BINS = 1024
 SIZE = (960, 600)
 TONE_BIN = 640
 STOCK = "Stock Frequency and Waterfall sinks"
-NULL = "Null sink"
+PARTS = ("Blocks", "Other threads", "Main thread")
+# GNU Radio names each block's thread after it.
+UPSTREAM_THREADS = ("vector_source", "throttle", "multiply_const")
+SINK_THREADS = ("coprime_qt", "freq_sink", "waterfall_sink")
 OURS: dict[str, dict[str, Any]] = {
     "Co-prime sink": {},
     "With compare": {"compare": True},
@@ -43,9 +48,7 @@ class Bench:
         self.gain = blocks.multiply_const_cc(1)
         self.graph.connect(self.source, blocks.throttle(gr.sizeof_gr_complex, rate), self.gain)
         layout = Qt.QVBoxLayout(self.window)
-        if sink == NULL:
-            self.sinks = [blocks.null_sink(gr.sizeof_gr_complex)]
-        elif sink == STOCK:
+        if sink == STOCK:
             from gnuradio import qtgui
 
             kinds = (qtgui.freq_sink_c, qtgui.waterfall_sink_c)
@@ -84,16 +87,28 @@ class Bench:
         self.graph.wait()
 
 
-def cpu(sink: str, seconds: float) -> tuple[float, float]:
-    """Per cent of one core, and the MS/s that the source delivered."""
+def cpu(sink: str, seconds: float) -> list[float]:
+    """Per cent of one core for each of PARTS, and the MS/s that the source delivered."""
     bench = Bench(FULL_RATE, sink)
     marks = []
     for pause in (min(seconds, 2), seconds):
         bench.run(pause)
-        marks.append((bench.source.nitems_written(0), time.perf_counter(), time.process_time()))
+        marks.append((time.perf_counter(), bench.source.nitems_written(0), *cpu_seconds()))
     bench.stop()
-    samples, wall, spent = np.subtract(marks[1], marks[0])
-    return 100 * spent / wall, samples / wall / 1e6
+    wall, samples, *spent = np.subtract(marks[1], marks[0])
+    return [*(100 * part / wall for part in spent), samples / wall / 1e6]
+
+
+def cpu_seconds() -> list[float]:
+    """Of each of PARTS. The blocks before the sinks would drown the difference, so they are out."""
+    spent = dict.fromkeys(PARTS, 0.0)
+    for task in Path("/proc/self/task").iterdir():
+        name = (task / "comm").read_text()
+        if not name.startswith(UPSTREAM_THREADS):
+            part = "Blocks" if name.startswith(SINK_THREADS) else "Other threads"
+            part = "Main thread" if task.name == str(os.getpid()) else part
+            spent[part] += int((task / "schedstat").read_text().split()[0]) / 1e9
+    return list(spent.values())
 
 
 def latencies(rate: float, trials: int) -> list[list[float]]:
@@ -136,15 +151,15 @@ def resident(seconds: float) -> list[float]:
 
 
 def report_cpu(options: argparse.Namespace) -> None:
-    names = [NULL, STOCK, *OURS]
+    names = [STOCK, *OURS]
     rounds = [[isolated(cpu, n, options.seconds) for n in names] for _ in range(options.repeats)]
-    spent, rates = np.median(rounds, axis=0).T
-    own = spent - spent[0]
+    medians = np.median(rounds, axis=0)
+    totals = medians[:, :-1].sum(axis=1)
     print_table(
-        ["At 20 MS/s", "CPU, % of a core", "Less the null sink's", "Ratio to stock", "MS/s"],
+        ["CPU at 20 MS/s, % of a core", *PARTS, "All", "Ratio to stock", "MS/s"],
         [
-            [name, f"{total:.1f}", f"{net:.1f}", f"{net / own[1]:.2f}", f"{rate:.1f}"]
-            for name, total, net, rate in zip(names, spent, own, rates, strict=True)
+            [name, *(f"{x:.1f}" for x in (*parts, total, total / totals[0], rate))]
+            for name, (*parts, rate), total in zip(names, medians, totals, strict=True)
         ],
     )
 
