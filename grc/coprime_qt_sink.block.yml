@@ -154,7 +154,7 @@ documentation: |-
     Input Type: that of the source.
     Title: shown over the plot.
     Sample Rate: the full rate in samples a second. rx_rate tags replace it.
-    Center Frequency: in Hz. rx_freq tags replace it. A change is a retune, and clears the picture.
+    Center Frequency: in Hz. rx_freq tags replace it, except behind a mixer or demodulator. A change is a retune, and clears the picture.
     Pattern: the ID of a Co-prime Pattern block, or coprime.pattern(M, N, period="prime").
     FFT Size: the number of bins; any size.
     Frame Rate: pictures a second. Each averages all samples since the one before, so fewer are smoother.

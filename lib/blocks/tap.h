@@ -21,10 +21,12 @@ public:
     struct batch {
         std::shared_ptr<char[]> items; // NOLINT(*-c-arrays): reused by the read() after the next
         size_t count = 0;
+        //! The items before these that were overwritten, because the reader came too late.
+        size_t lost = 0;
         //! The indices of the items that do not follow the item before them.
         std::vector<size_t> gaps;
         bool retuned = false;
-        //! The latest rx_freq and rx_rate, however old.
+        //! The latest rx_freq and rx_rate, however old. Behind a shifted band, rx_freq is ignored.
         std::optional<double> frequency;
         std::optional<double> rate;
         //! One of these items has an rx_freq tag, changed or not.
@@ -39,6 +41,8 @@ public:
         double unscaled = 0;
         //! Our items for each item of the source.
         double rate_ratio = 1;
+        //! A block moves or demodulates the band, and passes the source's rx_freq on unchanged.
+        bool shifted = false;
         //! The longest recent time between two deliveries, in seconds.
         double pause = 0;
     };

@@ -8,10 +8,12 @@
 #include <gnuradio/block_registry.h>
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <cstring>
 #include <mutex>
 #include <set>
+#include <string_view>
 #include <utility>
 
 namespace gr::coprime {
@@ -54,16 +56,37 @@ struct ring {
     uint64_t written = 0;
 };
 
+bool shifts_the_band(const gr::block& block)
+{
+    // How GNU Radio's names of such blocks begin. A Multiply is a mixer.
+    constexpr std::array<std::string_view, 11> names = {"freq_xlating",  "rotator",
+                                                        "multiply_cc",   "multiply_conjugate",
+                                                        "conjugate",     "pfb_channelizer",
+                                                        "pfb_decimator", "pfb_synthesizer",
+                                                        "pll_",          "fll_",
+                                                        "costas_"};
+    const auto begins_with = [&](std::string_view name) {
+        return block.name().rfind(name, 0) == 0;
+    };
+    const auto& inputs = *block.input_signature();
+    const bool demodulates = inputs.max_streams() != 0 &&
+                             inputs.sizeof_stream_item(0) == sizeof(gr_complex) &&
+                             block.output_signature()->sizeof_stream_item(0) == sizeof(float);
+    return demodulates || std::any_of(names.begin(), names.end(), begins_with);
+}
+
 //! Follows the slowest path from a source to \p reader, and collects the aliases of the sources.
 tap::upstream walk(gr::buffer_reader& reader, std::set<std::string>& sources)
 {
     const auto writer = reader.buffer()->link();
     const auto detail = writer->detail();
     tap::upstream found;
+    found.shifted = shifts_the_band(*writer);
     for (int port = 0; port < detail->ninputs(); ++port) {
         const auto path = walk(*detail->input(port), sources);
         found.queued = std::max(found.queued, path.queued * writer->relative_rate());
         found.unscaled = std::max(found.unscaled, path.unscaled);
+        found.shifted = found.shifted || path.shifted;
         if (port == 0) {
             found.rate_ratio = path.rate_ratio * writer->relative_rate();
         }
@@ -132,6 +155,7 @@ public:
             input.time.set_rate(samp_rate);
         }
         const size_t lost = input.spare.straighten() / d_item_bytes;
+        taken.lost = lost;
         taken.items = input.spare.data;
         taken.count = input.spare.written / d_item_bytes - lost;
         if (lost > 0) {
@@ -200,6 +224,8 @@ public:
         for (unsigned port = 0; port < d_inputs.size(); ++port) {
             auto& input = d_inputs[port];
             const auto pause = input.link.resume(*this, port);
+            std::set<std::string> sources;
+            input.shifted = walk(*detail()->input(port), sources).shifted;
             input.to_skip = 0; // GNU Radio has emptied the buffers.
             take_in(input, pause.tags, input.time.resume(pause));
         }
@@ -264,6 +290,7 @@ private:
         connection link;
         batch news; // without its items
         uint64_t to_skip = 0;
+        bool shifted = false;
     };
 
     static void discard(input_state& input)
@@ -275,9 +302,10 @@ private:
     void take_in(input_state& input, const item_tags& tags, break_kind kind) const
     {
         auto& news = input.news;
-        update(news.frequency, tags.frequency);
+        const auto frequency = input.shifted ? std::nullopt : tags.frequency;
+        update(news.frequency, frequency);
         update(news.rate, tags.rate);
-        news.frequency_stated = news.frequency_stated || (tags.frequency && input.to_skip == 0);
+        news.frequency_stated = news.frequency_stated || (frequency && input.to_skip == 0);
         if (kind == break_kind::retune) {
             discard(input);
             news.retuned = true;

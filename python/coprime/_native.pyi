@@ -189,6 +189,7 @@ def unfold(
 
 class TapBatch:
     count: int
+    lost: int
     gaps: list[int]
     retuned: bool
     frequency: float | None

@@ -21,8 +21,8 @@ METHODS = ["adaptive", "linear", "correlogram", "iaa"]
 SPAN, HOP = 1032, 516  # of 1024 bins at a period of 43
 
 
-def batch(items, gaps=()):
-    tags = {"retuned": False, "frequency": None, "rate": None}
+def batch(items, gaps=(), lost=0):
+    tags = {"lost": lost, "retuned": False, "frequency": None, "rate": None}
     return SimpleNamespace(
         items=lambda dtype: np.asarray(items, dtype.base), count=len(items), gaps=gaps, **tags
     )
@@ -127,6 +127,20 @@ def test_no_segment_spans_a_gap_or_a_nan():
         assert np.delete(curve.levels, range(634, 647)).max() < -60
 
 
+def test_a_frame_says_how_much_input_it_skipped():
+    maker = frames()
+    maker.add([batch(noise(10_000), [0], lost=30_000)])
+    assert "75% of the input skipped" in maker.take().summary
+    maker.add([batch(noise(10_000))])
+    assert "skipped" not in maker.take().summary
+
+
+@pytest.mark.parametrize("count", [5_000, 100_000])
+def test_noise_and_true_signals_are_not_called_ghosts(count):
+    for seed in range(10):
+        assert frame_of(tone(count, 0.03 * seed) + 0.05 * noise(count, seed)).ghost is None
+
+
 @pytest.mark.parametrize("db_input", [False, True])
 def test_vectors_are_read_as_db_or_as_power(db_input):
     power = np.array([1e-6, 0.1, 2, 1e-4])
@@ -150,7 +164,7 @@ def tapped(count, capacity, tags):
 
 def test_the_tap_keeps_the_newest_samples_and_their_gaps():
     found, items = tapped(50_000, 1234, [(at, "coprime_break", "gap") for at in (10, 49_000)])
-    assert items == list(range(50_000 - 1234, 50_000))
+    assert (found.lost, items) == (50_000 - 1234, list(range(50_000 - 1234, 50_000)))
     assert {items[gap] for gap in found.gaps} == {items[0], 49_000}
 
 

@@ -4,12 +4,13 @@
 import ctypes
 import gc
 import os
+import re
 import sys
 import threading
 
 import pytest
 from gnuradio import blocks, coprime, gr
-from support import succeed
+from support import ROOT, succeed
 from support.screen import peak, pump, until
 from support.signals import noise, tone
 
@@ -49,6 +50,24 @@ def test_a_script_may_end_while_it_runs(x_server, before, ending):
     script = SCRIPT.format(before=before, ending=ending)
     done = succeed(sys.executable, "-c", script, env=environment, timeout=120)
     assert done.stdout.endswith("ended\n") and "Traceback" not in done.stderr
+
+
+def test_the_script_in_the_docs(x_server):
+    (script,) = re.findall(r"```py\n(.*?)```", (ROOT / "docs/display.md").read_text(), re.DOTALL)
+    watcher = """
+def look():
+    if window.shown():
+        print(window.shown().frequencies[window.shown().levels.argmax()])
+        timer.stop()
+        window.close()
+from PyQt5 import QtCore
+timer = QtCore.QTimer(interval=10, timeout=look)
+timer.start()
+"""
+    script = script.replace("graph.start()", watcher + "graph.start()")
+    environment = {**os.environ, "DISPLAY": x_server, "QT_QPA_PLATFORM": "xcb"}
+    done = succeed(sys.executable, "-c", script, env=environment, timeout=120)
+    assert done.stdout.split()[-1] == "100300000.0"
 
 
 def test_qt_is_not_loaded_before_a_widget_is_made_and_no_screen_is_an_error():

@@ -21,6 +21,9 @@ def tag(key, value, offset=0):
     return gr.python_to_tag({"offset": offset, "key": pmt.intern(key), "value": pmt.to_pmt(value)})
 
 
+RADIO_TAGS = [tag("rx_freq", 1e8), tag("rx_rate", RATE)]
+
+
 def center_of(frame):
     return frame.frequencies[len(frame.frequencies) // 2]
 
@@ -131,14 +134,34 @@ def test_a_source_that_tags_is_waited_for_but_not_for_ever(screen, monkeypatch):
     frames_at(shown, 3e6, 1)
 
 
-@pytest.mark.parametrize(("typed", "center"), [(0, 1e8), (1e8 + 32e3, 1e8 + 32e3)])
+@pytest.mark.parametrize(("typed", "center"), [(0, 1e8), (5e6, 5e6)])
 def test_a_radios_tags_behind_a_decimator(screen, typed, center):
-    shifter = filters.freq_xlating_fir_filter_ccf(4, np.ones(4) / 4, center - 1e8, RATE)
     shown = screen(coprime.qt_sink_c(RATE / 4, typed))
     samples = tone(COUNT, 3 / 32) + 0.01 * noise(COUNT)
-    shown.play(samples, RATE, shifter, tags=[tag("rx_freq", 1e8), tag("rx_rate", RATE)])
-    assert peak(shown.frame())[0] == 1e8 + 24e3
+    shown.play(samples, RATE, filters.fir_filter_ccf(4, np.ones(4) / 4), tags=RADIO_TAGS)
+    assert peak(shown.frame())[0] == center + 24e3
     assert shown.notice() == ""
+
+
+SHIFTERS = {
+    "xlating": lambda: filters.freq_xlating_fir_filter_ccf(1, [1], 8e3, RATE),
+    "xlating_fft": lambda: filters.freq_xlating_fft_filter_ccc(1, [1], 8e3, RATE),
+    "rotator": lambda: blocks.rotator_cc(-2 * np.pi * 8e3 / RATE),
+}
+
+
+@pytest.mark.parametrize("typed", [0, 1e8 + 8e3])
+@pytest.mark.parametrize("shifter", SHIFTERS.values(), ids=SHIFTERS)
+def test_a_radios_frequency_is_not_that_of_a_shifted_band(screen, shifter, typed):
+    shown = screen(coprime.qt_sink_c(RATE, typed)).play(SAMPLES, RATE, shifter(), tags=RADIO_TAGS)
+    assert peak(shown.frame())[0] == typed + RATE / 8 - 8e3
+
+
+def test_demodulated_audio_is_not_drawn_at_the_radios_frequency(screen):
+    fm = np.exp(1j * tone(COUNT, 1 / 64).real) + 0.01 * noise(COUNT)
+    chain = analog.quadrature_demod_cf(1), filters.fir_filter_fff(4, np.ones(4) / 4)
+    shown = screen(coprime.qt_sink_f(RATE / 4)).play(fm, RATE, *chain, tags=RADIO_TAGS)
+    assert peak(shown.frame())[0] == RATE / 64
 
 
 def test_messages_that_name_no_frequency_are_ignored(screen):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from gnuradio import blocks, coprime
 from gnuradio.coprime.qt._frame import LOWER, MAX_HOLD, UPPER, WELCH
-from gnuradio.coprime.qt._spectrum_plot import COLOURS, SIGNAL_COLOUR
+from gnuradio.coprime.qt._spectrum_plot import COLOURS, GHOST_COLOUR, SIGNAL_COLOUR
 from gnuradio.coprime.qt._view import BACKGROUND
 from PyQt5 import QtCore, QtGui, QtWidgets, sip
 from support.screen import peak, pump, until
@@ -58,6 +58,15 @@ def test_bounds_are_shaded_and_signals_marked(live):
     frequencies, levels = live.painted(SIGNAL_COLOUR)
     assert np.median(frequencies) == pytest.approx(TONE, abs=RATE / 30)
     assert levels.min() > -20
+
+
+def test_a_line_is_drawn_over_the_ghosts_of_a_clean_tone(screen):
+    shown = screen(coprime.qt_sink_c(RATE)).play(tone(COUNT, 1 / 32), RATE)
+    frame = shown.freeze()
+    away = np.abs(frame.frequencies - RATE / 32) > 8 * RATE / 1024
+    frequencies, levels = shown.painted(GHOST_COLOUR)
+    assert levels[frequencies > 0] == pytest.approx(frame.levels[away].max(), abs=2)
+    assert np.ptp(frequencies) > 0.95 * RATE
 
 
 def test_a_narrow_line_among_many_bins_is_not_lost(screen):

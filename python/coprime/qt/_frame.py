@@ -30,6 +30,7 @@ class Frame:
     frequencies: Reals = field(default_factory=lambda: np.empty(0))
     curves: dict[int | str, Curve] = field(default_factory=dict)
     signals: list[Signal] = field(default_factory=list)
+    ghost: int | None = None  # the bin of the highest peak that the lower bound does not confirm
     warning: str = ""  # that the input is locked to the pattern
     summary: str = ""
     problem: str = ""

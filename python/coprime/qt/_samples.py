@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from .. import _native
 from .._arrays import Reals, decibels
-from .._estimator import UNFOLDING_METHODS, Estimator
+from .._estimator import UNFOLDING_METHODS, Estimator, Spectrum
 from .._signals import Signal
 from .._units import with_unit
-from ._frame import LOWER, UPPER, WELCH, Curve, Frame
+from ._frame import EMPTY, LOWER, UPPER, WELCH, Curve, Frame
 from ._settings import Settings
 from ._tuning import Axis
 
@@ -24,6 +24,8 @@ _WANTED_SEGMENTS = 8
 _FEWEST_SEGMENTS = 4
 # The tap holds this many seconds, to bridge a solve, but within these numbers of samples.
 _HELD_SECONDS, _HELD_SAMPLES = 0.25, (1 << 19, 1 << 23)
+# An unconfirmed peak this many dB over the median level would be taken for a signal.
+_GHOST_HEIGHT = 12
 
 
 def estimator_for(settings: Settings, center: float = 0, rate: float = 1) -> Estimator:
@@ -54,7 +56,7 @@ class SampleFrames:
             self._welch_bandwidth = NOISE_BANDWIDTH * axis.rate / window
         self._recent: NDArray[Any] = np.empty(0, self._dtype)  # the end of the unbroken run
         self._waiting = 0  # how much of that end has not been added
-        self._added = 0  # since the last frame
+        self._added = self._lost = 0  # since the last frame
 
     @staticmethod
     def capacity(axis: Axis, settings: Settings) -> int:
@@ -64,6 +66,7 @@ class SampleFrames:
 
     def add(self, batches: list[_native.TapBatch]) -> None:
         (batch,) = batches
+        self._lost += batch.lost
         first, *others = np.split(batch.items(self._dtype), batch.gaps)
         self._add_run(first)
         for run in others:
@@ -78,7 +81,8 @@ class SampleFrames:
         elif self._added + self._waiting < self._fewest:
             return None
         self._add_waiting()
-        self._added = 0
+        skipped = self._lost / (self._lost + self._added)
+        self._added = self._lost = 0
         welch = self._welch.take() if self._welch else None
         if not self._estimator._terms:
             return Frame(self._axis, problem="Gaps in the input leave no whole segment.")
@@ -87,7 +91,11 @@ class SampleFrames:
         except ValueError:
             return Frame(self._axis, problem="The input holds NaN, Inf or values too large.")
         frame = self._frame(spectrum, welch)
-        return _one_sided(frame) if self._real else frame
+        if skipped:
+            behind = f"too slow: {min(math.ceil(100 * skipped), 99)}% of the input skipped"
+            frame = replace(frame, summary=f"{frame.summary} · {behind}")
+        frame = _one_sided(frame) if self._real else frame
+        return replace(frame, ghost=_highest_ghost(frame))
 
     def _gap(self) -> None:
         self._add_waiting()
@@ -119,7 +127,7 @@ class SampleFrames:
         if self._welch:
             self._welch.gap()
 
-    def _frame(self, spectrum: Any, welch: Reals | None) -> Frame:
+    def _frame(self, spectrum: Spectrum, welch: Reals | None) -> Frame:
         estimator, rate = self._estimator, self._axis.rate
         bandwidth = rate / estimator._tone_gain
 
@@ -127,7 +135,7 @@ class SampleFrames:
             return Curve(label, decibels(density * bandwidth), 10 * math.log10(bandwidth))
 
         curves: dict[int | str, Curve] = {0: curve(estimator.method, spectrum.density)}
-        if bounded := spectrum.lower is not None:
+        if spectrum.lower is not None and spectrum.upper is not None:
             curves |= {LOWER: curve(LOWER, spectrum.lower), UPPER: curve(UPPER, spectrum.upper)}
         if welch is not None:
             curves[WELCH] = Curve(WELCH, decibels(welch), 10 * math.log10(self._welch_bandwidth))
@@ -141,11 +149,20 @@ class SampleFrames:
             self._axis,
             spectrum.frequencies,
             curves,
-            spectrum.signals() if bounded else [],
-            f"Warning: {_native.locked_warning(pattern)}." if spectrum.locked else "",
-            summary,
-            "" if spectrum.density.any() else "Every kept sample is zero.",
+            spectrum.signals() if LOWER in curves else [],
+            warning=f"Warning: {_native.locked_warning(pattern)}." if spectrum.locked else "",
+            summary=summary,
+            problem="" if spectrum.density.any() else "Every kept sample is zero.",
         )
+
+
+def _highest_ghost(frame: Frame) -> int | None:
+    if LOWER not in frame.curves:
+        return None
+    levels = frame.levels
+    is_peak = (levels >= np.roll(levels, 1)) & (levels >= np.roll(levels, -1))
+    heights = np.where(is_peak & (frame.curves[LOWER].levels < EMPTY), levels, -np.inf)
+    return int(heights.argmax()) if heights.max() > np.median(levels) + _GHOST_HEIGHT else None
 
 
 def _one_sided(frame: Frame) -> Frame:

@@ -21,6 +21,7 @@ COLOURS: dict[int | str, str] = {
     UPPER: "#1c3549",
 }
 SIGNAL_COLOUR = "#9be89b"
+GHOST_COLOUR = "#a89f8a"
 _GRID_COLOUR = "#2e3846"
 _MOST_MARKS = 64  # of the strongest signals in view
 
@@ -30,7 +31,12 @@ class SpectrumPlot(Plot):
         super().__init__()
         self.lines: dict[int | str, pg.PlotDataItem] = {}
         axes = [self.plotItem.getAxis(side) for side in ("bottom", "left")]
-        self._layers = [_Grid(self.view, axes), _Bounds(self.view), _Marks(self.view)]
+        self._layers = [
+            _Grid(self.view, axes),
+            _Bounds(self.view),
+            _GhostLine(self.view),
+            _Marks(self.view),
+        ]
 
     def draw(self, frame: Frame | None, offset: float = 0) -> None:
         curves = frame.curves if frame else {}
@@ -109,6 +115,21 @@ class _Bounds(_FrameLayer):
             return self.view.columns(frame.frequencies, levels, reduce)
         edges = np.interp(np.linspace(low, high, pixels + 1), frame.frequencies, levels)
         return reduce(edges[:-1], edges[1:])
+
+
+class _GhostLine(_FrameLayer):
+    """Without it, the 42 ghosts of a clean tone look like spurs of the source."""
+
+    def __init__(self, view: View) -> None:
+        super().__init__(view, 1)
+
+    def paint(self, painter: QtGui.QPainter, *_: Any) -> None:
+        if self.frame is None or self.frame.ghost is None:
+            return
+        y = int(np.clip(self.y_of(self.frame.levels[self.frame.ghost]), -99, 9999)) - 1
+        painter.setPen(pg.mkPen(GHOST_COLOUR, style=QtCore.Qt.DotLine))
+        painter.drawLine(0, y, self.view.pixels(), y)
+        painter.drawText(8, y - 4, "Unmarked peaks below may be ghosts")
 
 
 class _Marks(_FrameLayer):
