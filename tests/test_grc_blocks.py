@@ -3,11 +3,13 @@
 
 import itertools
 import re
+from pathlib import Path
 
 import pytest
 from gnuradio import coprime
 from support import ROOT
 from support.companion import Canvas
+from support.files import write_thinned
 
 BLOCKS = sorted(path.name.split(".")[0].removeprefix("coprime_") for path in ROOT.glob("grc/*.yml"))
 # What each block takes and gives.
@@ -46,12 +48,8 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 def place(canvas, name, **values):
     """With its defaults, but for the file that the user has to choose."""
     if name == "snapshot_source":
-        values = {"path": repr(thinned_recording()), **values}
+        values = {"path": repr(str(write_thinned(Path.cwd()))), **values}
     return canvas.place(f"coprime_{name}", **values)
-
-
-def thinned_recording():
-    raise NotImplementedError
 
 
 def is_sentence(text):
