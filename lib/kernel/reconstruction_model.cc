@@ -24,6 +24,7 @@ reconstruction_model::reconstruction_model(const pattern& pattern, size_t span)
     : d_positions(pattern.positions()), d_period(static_cast<size_t>(pattern.period())),
       d_span(span), d_averager(pattern, segment_window(window, span * d_period), most_parts),
       d_unfolding(pattern, static_cast<int64_t>(span * d_period), "adaptive"),
+      d_leverage(d_positions.size(), solver_loading), d_mean(d_averager.mean()),
       d_short_segment(span * d_positions.size()), d_spectrum(span * d_period),
       d_roots(d_spectrum.size()), d_folded(d_spectrum.size())
 {
@@ -45,7 +46,11 @@ void reconstruction_model::fit(const std::complex<float>* snapshots, size_t coun
         const size_t leftover = count % d_averager.hop();
         d_averager.add(snapshots + leftover * d_positions.size(), count - leftover);
     }
-    const bool solved = d_unfolding.solve(d_averager.mean(), d_spectrum.data());
+    // Told that all segments count, the solver would fit a sparse spectrum to any one burst.
+    const auto evidence = static_cast<uint64_t>(d_leverage.effective_snapshots(snapshots, count));
+    d_mean = d_averager.mean();
+    d_mean.terms = std::min(d_mean.terms, std::max<uint64_t>(evidence / d_averager.hop(), 1));
+    const bool solved = d_unfolding.solve(d_mean, d_spectrum.data());
     d_averager.mean_of_parts(d_parts);
     d_locked = solved && d_unfolding.is_locked(d_parts);
 

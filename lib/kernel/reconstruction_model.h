@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cross_spectrum.h"
+#include "leverage.h"
 #include "unfolding.h"
 
 namespace gr::coprime::kernel {
@@ -41,6 +42,8 @@ private:
     const size_t d_span;
     cross_spectrum d_averager;
     unfolding d_unfolding;
+    leverage d_leverage;
+    triangles d_mean;
     std::vector<triangles> d_parts;
     std::vector<std::complex<float>> d_short_segment;
     std::vector<double> d_spectrum;

@@ -87,6 +87,21 @@ def test_a_burst_comes_back_on_its_own_samples():
     assert true_and_expected(x)[0] > 35
 
 
+@pytest.mark.parametrize("steady", [0, 1])
+@pytest.mark.parametrize("length", [1000, 3000])
+def test_a_wideband_burst_is_not_taken_for_a_sparse_signal(length, steady):
+    x = steady * sparse(528 * P) + noise(528 * P, 1) / 100
+    x[10_000:][:length] += 2 * noise(length, 2)
+    true, expected = true_and_expected(x)
+    assert expected == pytest.approx(true, abs=2)  # An overfitted spectrum promises 8 dB more.
+
+
+def test_matches_the_reference_on_a_burst():
+    x = sparse(528 * P)
+    x[10_000:11_500] += noise(1500, 2)
+    assert_like_the_reference(PRIME, thin(x))
+
+
 def test_white_noise_gives_back_only_what_was_kept():
     derived = -db(1 - PRIME.size / P)
     assert true_and_expected(noise(2000 * P)) == pytest.approx((derived, derived), abs=0.2)

@@ -58,13 +58,8 @@ def run(options: Namespace) -> None:
     except ValueError as error:
         message = str(error).replace("fft_size", "--bins").replace("averages", "--averages")
         raise UsageError(message) from error
-    captures = [capture for capture in recording.captures if capture.count != 0]
-    if len({capture.rate for capture in captures}) > 1:
-        raise UsageError(
-            f"the sample rate changes within {name}, and the result can have only one; "
-            "rebuild one capture at a time, from --capture 0"
-        )
     describe(recording)
+    captures = [capture for capture in recording.captures if capture.count != 0]
 
     with writing(options.out):
         out = (

@@ -68,18 +68,30 @@ def _stretch(pattern: Any, x: Array, hop: int, averages: int) -> tuple[Array, Ar
 def _spectrum(pattern: Any, x: Array, hop: int) -> Array:
     """The adaptive spectrum of the segments that end with `x`, in the order of the FFT."""
     size = 2 * hop * pattern.period
+    evidence = _effective_snapshots(x)
     if len(x) < 2 * hop:  # One segment, under a window as short as x.
         taper = np.sin(np.pi * _times(pattern, len(x)) / (len(x) * pattern.period)) ** 2
         x, window = np.pad(x * taper, [(0, 2 * hop - len(x)), (0, 0)]), "boxcar"
     else:
         x, window = x[len(x) % hop :], "hann"
     segments = len(x) // hop - 1
-    spectrum = unfolder(pattern, cross_spectra(pattern, x, size, segments, window), segments)[0]
+    matrices = cross_spectra(pattern, x, size, segments, window)
+    spectrum = unfolder(pattern, matrices, int(np.clip(evidence / hop, 1, segments)))[0]
     if not spectrum.any():
         return np.ones(size)
     # The solver's loading reads as noise, which would hold the filter back in a cleaner band.
     s = np.fft.ifftshift(spectrum).reshape(pattern.period, -1) / spectrum.mean()
     return np.maximum(s - _LOADING * s.mean(axis=0), _LEAST_KEPT * s).ravel() + _WHITE
+
+
+def _effective_snapshots(x: Array) -> float:
+    """How many snapshots of equal weight `x` is worth: few, where a burst dominates."""
+    if not x.any():
+        return len(x)
+    gram = x.T @ x.conj()
+    gram += _LOADING * gram.diagonal().mean() * np.eye(len(gram))
+    leverages = (x.T.conj() * np.linalg.solve(gram, x.T)).sum(axis=0).real
+    return leverages.sum() ** 2 / (leverages**2).sum()
 
 
 def _filter(pattern: Any, spectrum: Array, x: Array) -> tuple[Array, float]:
