@@ -3,6 +3,9 @@
 """The reconstructor's speed against its reference, and how much of each scene comes back."""
 
 import argparse
+import logging
+import os
+import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,7 +13,8 @@ from pathlib import Path
 import numpy as np
 import threadpoolctl
 from gnuradio import blocks, coprime, gr
-from measure import machine, noise, print_table, steady_state
+from gnuradio.coprime import cli
+from measure import isolated, machine, memory, noise, print_table, steady_state
 
 PATTERN = coprime.pattern(3, 7, period="prime")
 SCENE_SAMPLES = 5000 * PATTERN.period
@@ -60,6 +64,28 @@ def speed(repeats: int, seconds: float) -> None:
     print_table(["Time", "Block, MS/s", "Reference, MS/s", "Ratio", "Ratio to 4.8 MS/s"], rows)
 
 
+def rebuild_file(path: Path) -> tuple[float, float]:
+    """The command's CPU seconds and peak MB."""
+    logging.disable()
+    start = time.process_time()
+    if cli.main(["rebuild", str(path), os.devnull, "--snapshots", "--period", "prime"]):
+        raise RuntimeError("gr_coprime rebuild failed")
+    return time.process_time() - start, memory()
+
+
+def command(samples: float) -> None:
+    snapshots = coprime.reference.sampler(PATTERN, scene(0.1, 40)).astype(np.complex64).tobytes()
+    rows = []
+    for copies in np.ceil(np.array([0.1, 1]) * samples / SCENE_SAMPLES).astype(int):
+        with tempfile.NamedTemporaryFile(suffix=".cf32") as file:
+            file.writelines([snapshots] * copies)
+            file.flush()
+            seconds, peak = isolated(rebuild_file, Path(file.name))
+        millions = copies * SCENE_SAMPLES / 1e6
+        rows.append([f"{millions:.1f}", f"{millions / seconds:.1f}", f"{peak:.0f}"])
+    print_table(["The command: million samples", "MS/s of CPU time", "Peak memory, MB"], rows)
+
+
 def scenes(seeds: int) -> None:
     levels, rows = (20, 40, 60), []
     for occupancy in (0.05, 0.1, 0.2, 0.3, 0.5):
@@ -83,11 +109,13 @@ def main() -> None:
     parser.add_argument("recordings", type=Path, nargs="*", metavar="FILE[:FORMAT]")
     parser.add_argument("--repeats", type=int, default=5, help="also the number of seeds")
     parser.add_argument("--seconds", type=float, default=1.5, help="of each flowgraph run")
+    parser.add_argument("--samples", type=float, default=1e8, help="for the command")
     parser.add_argument("--only", choices=["speed", "accuracy"])
     options = parser.parse_args()
     print(machine())
     if options.only != "accuracy":
         speed(options.repeats, options.seconds)
+        command(options.samples)
     if options.only != "speed":
         scenes(options.repeats)
         if options.recordings:
