@@ -15,6 +15,7 @@ from support import rtl_tcp
 from support.command import COMMAND, gr_coprime, parse_csv, parse_rtl_power
 from support.files import encode
 from support.flowgraphs import wait_until
+from support.radios import side_by_side
 from support.signals import db, noise, tone
 
 RATE = 250_000
@@ -98,7 +99,7 @@ def test_a_signal_ends_it_cleanly(log, send, number):
         said = process.communicate(timeout=30)[1]
         assert process.returncode == 0, said
     assert "Traceback" not in said
-    assert f"{len(whole_rows(log))} spectra" in said
+    assert f" s, {len(whole_rows(log))} spectr" in said.splitlines()[-1]
 
 
 def test_a_crashed_driver(log):
@@ -122,12 +123,15 @@ def test_the_radio_is_released_when_the_command_is_killed(log):
         wait_until(is_dead)
 
 
-@pytest.mark.parametrize("hang_up", [False, True])
-def test_a_source_that_falls_silent(log, hang_up):
-    with rtl_tcp.Server(RECORDING, 4 * RATE, 4 * RATE, hang_up) as server:
-        done = gr_coprime(*arguments(server.device, log), status=1)
-    assert "check its connection" in done.stderr
-    assert len(whole_rows(log)) >= 2
+def test_a_server_that_falls_silent_or_hangs_up(tmp_path):
+    def check(hang_up):
+        log = tmp_path / f"{hang_up}.csv"
+        with rtl_tcp.Server(RECORDING, 4 * RATE, 4 * RATE, hang_up) as server:
+            done = gr_coprime(*arguments(server.device, log), status=1)
+        assert "check its connection" in done.stderr
+        assert len(whole_rows(log)) >= 2
+
+    side_by_side(check, [False, True])
 
 
 def test_no_server(log):

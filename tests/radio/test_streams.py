@@ -7,7 +7,7 @@ import time
 import numpy as np
 import pytest
 from support.command import parse_rtl_power
-from support.radios import RTL_TCP
+from support.radios import RTL_TCP, side_by_side
 from support.signals import db
 
 SOAPY, USRP = "driver=virtual", "uhd,type=virtual"
@@ -56,16 +56,25 @@ def test_a_driver_that_fails_ends_the_run_with_its_reason(radios, device, scene,
     assert said in radios.live(device, "--duration", 100, status=1, **scene).last
 
 
-@pytest.mark.parametrize("device", [SOAPY, USRP])
-def test_an_unplugged_radio_ends_the_run_and_loses_nothing(radios, device, tmp_path):
-    log = tmp_path / "log.csv"
-    flags = ("--rate", "250k", "--freq", "100.25M", "--duration", 100, "--rtl-power", log)
-    done = radios.live(device, *flags, status=1, unplug=1.5)
-    assert "no samples" in done.last
-    assert len(done.stderr.splitlines()) < 20
-    assert done.peak == pytest.approx(100.3e6, abs=200)
-    samples = sum(row[4] for row in parse_rtl_power(log.read_text()))
-    assert samples == pytest.approx(1.5 * 250e3, rel=0.02)
+def test_an_unplugged_radio_ends_the_run_and_loses_nothing(radios, tmp_path):
+    def check(device):
+        log = tmp_path / f"{device}.csv"
+        flags = ("--rate", "250k", "--freq", "100.25M", "--duration", 100, "--rtl-power", log)
+        done = radios.live(device, *flags, status=1, unplug=1.5)
+        assert "no samples" in done.last
+        assert len(done.stderr.splitlines()) < 20
+        assert done.peak == pytest.approx(100.3e6, abs=200)
+        samples = sum(row[4] for row in parse_rtl_power(log.read_text()))
+        assert samples == pytest.approx(1.5 * 250e3, rel=0.02)
+
+    side_by_side(check, [SOAPY, USRP])
+
+
+def test_buffers_that_fill_during_the_last_solve_do_not_crash_the_driver(radios, tmp_path):
+    flags = ("--bins", 172032, "--duration", 0.2, "--signals", tmp_path / "signals.csv")
+    done = radios.live("rtl=0", *flags, speed=100, cancelling=1)
+    assert "terminate" not in done.stderr
+    assert done.peak == pytest.approx(100.3e6, abs=20)
 
 
 def test_the_options_that_spectrum_has(radios, tmp_path):

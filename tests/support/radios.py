@@ -9,6 +9,7 @@ import shutil
 import socket
 import struct
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -45,6 +46,12 @@ def only_loopback():
             yield True
         finally:
             assert libc.setns(original.fileno(), _CLONE_NEWNET) == 0
+
+
+def side_by_side(check, cases):
+    """For cases that mostly wait. New threads inherit the caller's network."""
+    with ThreadPoolExecutor(len(cases)) as pool:
+        list(pool.map(check, cases))
 
 
 class Radios:

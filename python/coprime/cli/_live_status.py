@@ -23,7 +23,7 @@ class Status:
         self.rows, self.progress = 0, Progress()
         self._job, self._rate = job, job.tuning.rate
         self._latest = "waiting for the first spectrum"
-        self._shown_at = -math.inf
+        self._shown_at, self._written = -math.inf, ""
         self._on_terminal, self._is_drawn = sys.stderr.isatty(), False
 
     def update(self, message: Message, band: Band) -> None:
@@ -50,7 +50,7 @@ class Status:
 
     def finish(self) -> None:
         self.clear()
-        if self.rows or self.progress.samples:
+        if (self.rows or self.progress.samples) and self._line() != self._written:
             self._write()
 
     def _say(self, message: Reception | Notice | str) -> None:
@@ -71,8 +71,9 @@ class Status:
 
     def _line(self) -> str:
         seconds, overflows = self.progress.samples / self._rate, self.progress.overflows
+        spectra = "1 spectrum" if self.rows == 1 else f"{self.rows} spectra"
         return (
-            f"{seconds:.1f} s, {self.rows} spectra, {self.progress.dropped} dropped"
+            f"{seconds:.1f} s, {spectra}, {self.progress.dropped} dropped"
             f"{f', {overflows} overflows' if overflows else ''}; {self._latest}"
         )
 
@@ -82,5 +83,5 @@ class Status:
         self._is_drawn = True
 
     def _write(self) -> None:
-        _log.info("%s", self._line())
-        self._shown_at = time.monotonic()
+        self._shown_at, self._written = time.monotonic(), self._line()
+        _log.info("%s", self._written)

@@ -148,18 +148,22 @@ class _RowSink(PythonBlock):
 
     def finish(self) -> None:
         """Sends the unfinished row. It does not wait for the radio, which may never stop."""
+        self.ended.set()
         with self._working:
             self.wanted = 0
             self._intervals.finish()
 
     def general_work(self, input_items: list[Complexes], output_items: list[Complexes]) -> int:
         snapshots = input_items[0].reshape(len(input_items[0]), -1)
-        with self._working:
-            for run in self._tags.runs(len(snapshots)):
-                self._follow(run)
-                self._add(snapshots[run.start : run.stop])
-            if self.wanted == 0 and self._stale == 0:
-                return int(gr.WORK_DONE)
+        # After the end it discards. If it ended the flowgraph, the source could be in its stop()
+        # when the flowgraph's stop() interrupts it, and gr-osmosdr would abort.
+        if not self.ended.is_set():
+            with self._working:
+                for run in self._tags.runs(len(snapshots)):
+                    self._follow(run)
+                    self._add(snapshots[run.start : run.stop])
+                if self.wanted == 0 and self._stale == 0:
+                    self.ended.set()
         self.consume(0, len(snapshots))
         if len(snapshots) * self._period < 2 * _BATCH * self._rate:
             time.sleep(_BATCH)

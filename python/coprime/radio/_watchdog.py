@@ -150,7 +150,8 @@ class _Watch:
             progress.overflows = self.chatter.overflows
             harm += "; its driver does not say where, so strong signals will raise the floor"
         if progress.overflows and not before.overflows:
-            yield Notice(f"{self._name} overflows, and {harm}; try a lower --rate")
+            remedy = "try a lower --rate, fewer --bins or a longer --interval"
+            yield Notice(f"{self._name} overflows, and {harm}; {remedy}")
         fresh = max(progress.arrived - self._reception.stale, 0)
         if self._pace and (rate := self._pace.wrong_rate(progress.time, fresh, progress.is_last)):
             self._pace = None  # Once is enough.

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Stands in for librtlsdr, in LD_PRELOAD: one dongle with an R820T tuner. More of the scene:
-//   V4    it has an R828D tuner and an upconverter for short wave
-//   HOLE  a frequency within its range at which the tuner fails
+//   V4          it has an R828D tuner and an upconverter for short wave
+//   HOLE        a frequency within its range at which the tuner fails
+//   CANCELLING  seconds that it takes to stop its stream
 #include "air.h"
 #include <cstring>
 #include <rtl-sdr.h>
@@ -52,7 +53,7 @@ int rtlsdr_open(rtlsdr_dev_t** dongle, uint32_t index)
 int rtlsdr_close(rtlsdr_dev_t* dongle)
 {
     delete dongle;
-    return air::note("closed", 1);
+    return 0;
 }
 
 enum rtlsdr_tuner rtlsdr_get_tuner_type(rtlsdr_dev_t*)
@@ -122,6 +123,7 @@ int rtlsdr_read_async(
         for (int copies = dongle->overflows() ? flood : 1; copies > 0; copies--)
             deliver(bytes.data(), bytes.size(), context);
     }
+    std::this_thread::sleep_for(std::chrono::duration<double>(air::scene("CANCELLING")));
     return dongle->cancelled.exchange(false) ? 0 : -5;
 }
 

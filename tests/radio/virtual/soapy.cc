@@ -62,7 +62,6 @@ class Radio : public SoapySDR::Device
     }
 
     size_t getStreamMTU(Stream*) const override { return 4096; }
-    void closeStream(Stream*) override { air::note("closed", 1); }
 
     int readStream(
         Stream*, void* const* buffers, size_t count, int& flags, long long& ns, long) override
