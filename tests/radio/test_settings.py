@@ -80,6 +80,7 @@ def test_a_coerced_setting_is_said_and_used(radios, device, more, rate, centre, 
     ("device", "asked", "said", "stages"),
     [
         (SOAPY_RTL, 50, "as 49.6 dB, because of its range of 0 to 49.6", {"gain": 49.6, "agc": 0}),
+        (SOAPY_RTL, 31, "as 29.7 dB, because of its steps", {"gain": 29.7}),
         (RTL_TCP, 31, "as 29.7 dB, because of its steps", {"gain": 29.7}),
         (SOAPY, 20, "as 16 dB, because of its steps", {"gain": 16}),
         (USRP, -5, "as 0 dB, because of its range of 0 to 76 dB", {"gain": 0}),

@@ -15,6 +15,11 @@ from ._tuning import OSMOSDR_KEYS, Tuning
 Range: TypeAlias = tuple[float, float]
 
 RTL_RATES: list[Range] = [(225_001, 300_000), (900_001, 3_200_000)]
+# The only gains of an R820T or R828D tuner, in tenths of a dB.
+_R82XX_GAINS = (
+    *(0, 9, 14, 27, 37, 77, 87, 125, 144, 157, 166, 197, 207, 229, 254, 280, 297, 328, 338, 364),
+    *(372, 386, 402, 421, 434, 439, 445, 480, 496),
+)
 _RFSPACE_KEYS = {"cloudiq", "cloudsdr", "netsdr", "sdr-ip", "sdr-iq"}
 # gr-osmosdr's rtl_tcp source reads all that is asked of it into an array of this many bytes. Its
 # default is too small for our buffers; pages that are not touched cost nothing.
@@ -111,6 +116,7 @@ class _Soapy(Driver):
     def __init__(self, tuning: Tuning) -> None:
         soapy = _load("gnuradio.soapy", "gnuradio")
         self.source = soapy.source(tuning.device, "fc32", 1, "", "", [""], [""])
+        self._is_dongle = tuning.is_dongle
 
     def rates(self) -> list[Range]:
         return [(each.minimum(), each.maximum()) for each in self.source.get_sample_rate_range(0)]
@@ -151,6 +157,9 @@ class _Soapy(Driver):
     def set_gain(self, gain: float) -> float:
         if self.source.has_gain_mode(0):
             self.source.set_gain_mode(0, False)
+        # Between its steps the tuner would take the next, and SoapyRTLSDR repeat what was asked.
+        if self._is_dongle and round(10 * self.gains()[1]) == _R82XX_GAINS[-1]:
+            gain = min(_R82XX_GAINS, key=lambda tenths: abs(tenths / 10 - gain)) / 10
         self.source.set_gain(0, gain)
         return self.gain()
 

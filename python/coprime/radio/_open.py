@@ -37,10 +37,9 @@ class Reception:
 def open_radio(tuning: Tuning) -> tuple[Any, Reception]:
     """The source block, set up, and what it will deliver."""
     arguments = tuning.arguments
-    is_dongle = bool(arguments.keys() & {"rtl", "rtl_tcp"}) or arguments.get("driver") == "rtlsdr"
     advice = "check that the radio is connected and free"
     with _explained(f"cannot open {tuning.device!r}", advice):
-        if is_dongle:
+        if tuning.is_dongle:
             with overheard(repeat=True) as words:
                 driver = open_driver(tuning)
             # Drivers state the tuner's range alone. A Blog V4, with its R828D, reaches lower.
@@ -49,8 +48,8 @@ def open_radio(tuning: Tuning) -> tuple[Any, Reception]:
             driver, short_wave = open_driver(tuning), False
 
     setup = _Setup(driver, tuning)
-    rate = setup.set_rate(is_dongle)
-    clock = setup.clock(is_dongle)
+    rate = setup.set_rate()
+    clock = setup.clock()
     frequency = setup.tune(clock, rate, short_wave)
     gain = setup.set_gain()
     setup.set_antenna()
@@ -64,7 +63,7 @@ class _Setup:
         self._driver, self._tuning, self._name = driver, tuning, repr(tuning.device)
         self.warnings: list[str] = []
 
-    def set_rate(self, is_dongle: bool) -> float:
+    def set_rate(self) -> float:
         """The rate by the radio's own clock."""
         asked = self._tuning.rate
         refusal = f"{self._name} does not take --rate {with_unit(asked, 'S/s')}"
@@ -75,14 +74,14 @@ class _Setup:
         if not 0 < rate < math.inf:
             raise Failure(f"{refusal}; try another rate")
         if abs(rate / asked - 1) > _SAME_RATE:
-            choices = f"; it takes {_listed(RTL_RATES, 'S/s')}" if is_dongle else ""
+            choices = f"; it takes {_listed(RTL_RATES, 'S/s')}" if self._tuning.is_dongle else ""
             self.warnings.append(f"{refusal}, and runs at {with_unit(rate, 'S/s')}{choices}")
         return rate
 
-    def clock(self, is_dongle: bool) -> float:
+    def clock(self) -> float:
         """The true frequency of what the radio takes for 1 Hz, after any correction in it."""
         ppm, corrected = self._tuning.ppm, 0.0
-        if is_dongle and round(ppm):
+        if self._tuning.is_dongle and round(ppm):
             with _explained(f"{self._name} does not take --ppm {ppm:g}", "leave it out"):
                 corrected = self._driver.correct_dongle(round(ppm))
         return (1 + ppm * 1e-6) / (1 + corrected * 1e-6)

@@ -34,6 +34,12 @@ class Tuning:
             )
 
     @property
+    def is_dongle(self) -> bool:
+        """Whether it is an RTL-SDR, by any driver."""
+        arguments = self.arguments
+        return bool(arguments.keys() & {"rtl", "rtl_tcp"}) or arguments.get("driver") == "rtlsdr"
+
+    @property
     def arguments(self) -> dict[str, str]:
         parts = re.split(r"[,\s]+|(?<=^uhd):", self.device)
         return {key: value for key, _, value in (part.partition("=") for part in parts)}
