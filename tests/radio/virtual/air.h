@@ -111,4 +111,25 @@ private:
     double d_seconds = 0, d_resumed = 0, d_phase = 0, d_step = NAN;
 };
 
+// For libraries that deliver from a thread of their own.
+struct Streamer : Tuner {
+    std::atomic<bool> streaming{false};
+    std::thread thread;
+
+    template <class... Call>
+    int begin(Call... call)
+    {
+        streaming = true;
+        thread = std::thread(call...);
+        return 0;
+    }
+
+    int end()
+    {
+        if (streaming.exchange(false))
+            thread.join();
+        return 0;
+    }
+};
+
 } // namespace air

@@ -13,10 +13,7 @@ struct Transfer {
     int sample_type;
 };
 
-struct Airspy : air::Tuner {
-    std::atomic<bool> streaming{false};
-    std::thread thread;
-};
+using Airspy = air::Streamer;
 
 constexpr uint32_t rates[] = {10000000, 2500000};
 
@@ -43,17 +40,10 @@ int airspy_get_samplerates(Airspy*, uint32_t* out, uint32_t count)
 
 int airspy_start_rx(Airspy* radio, int (*deliver)(Transfer*), void* context)
 {
-    radio->streaming = true;
-    radio->thread = std::thread(stream, radio, deliver, context);
-    return 0;
+    return radio->begin(stream, radio, deliver, context);
 }
 
-int airspy_stop_rx(Airspy* radio)
-{
-    if (radio->streaming.exchange(false))
-        radio->thread.join();
-    return 0;
-}
+int airspy_stop_rx(Airspy* radio) { return radio->end(); }
 
 int airspy_open(Airspy** radio) { return *radio = new Airspy, 0; }
 int airspy_close(Airspy* radio) { return airspy_stop_rx(radio); }

@@ -20,10 +20,7 @@ struct DeviceList {
     int usb_count;
 };
 
-struct HackRf : air::Tuner {
-    std::atomic<bool> streaming{false};
-    std::thread thread;
-};
+using HackRf = air::Streamer;
 
 void stream(HackRf* radio, int (*deliver)(Transfer*), void* context)
 {
@@ -59,17 +56,10 @@ int hackrf_device_list_open(DeviceList*, int, HackRf** radio)
 
 int hackrf_start_rx(HackRf* radio, int (*deliver)(Transfer*), void* context)
 {
-    radio->streaming = true;
-    radio->thread = std::thread(stream, radio, deliver, context);
-    return 0;
+    return radio->begin(stream, radio, deliver, context);
 }
 
-int hackrf_stop_rx(HackRf* radio)
-{
-    if (radio->streaming.exchange(false))
-        radio->thread.join();
-    return 0;
-}
+int hackrf_stop_rx(HackRf* radio) { return radio->end(); }
 
 // Like the hardware, it takes any number.
 int hackrf_set_freq(HackRf* radio, uint64_t hertz) { return radio->frequency = double(hertz), 0; }
