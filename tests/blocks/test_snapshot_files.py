@@ -10,6 +10,8 @@ import sys
 import numpy as np
 import pytest
 from gnuradio import blocks, coprime, gr
+from support import succeed
+from support.companion import Canvas
 from support.files import NOON, encode, write_sigmf, write_thinned
 from support.flowgraphs import (
     LIMIT,
@@ -23,6 +25,7 @@ from support.flowgraphs import (
     rx_time,
     source_of,
 )
+from support.signals import assert_close, scene
 
 PATTERN = coprime.pattern(3, 7, period="prime")
 P = PATTERN.period
@@ -194,6 +197,35 @@ def test_repeating_is_a_gap(tmp_path):
     output = play(coprime.snapshot_source(meta, True), blocks.head(8 * PATTERN.size, 250))
     assert np.array_equal(output.items, np.tile(stored(meta), (3, 1))[:250])
     assert output.values("coprime_break") == {100: "gap", 200: "gap"}
+
+
+def test_companion_records_with_the_default_name_and_plays_to_a_spectrum(tmp_path):
+    def run(*chain):
+        canvas = Canvas(generate_options="no_gui", run_options="run")
+        canvas.chain(*(canvas.place(key, **values) for key, values in chain))
+        succeed(sys.executable, canvas.generate(tmp_path), cwd=tmp_path, timeout=LIMIT)
+
+    (x := scene(5000 * P)).tofile(tmp_path / "x.cf32")
+    run(
+        ("blocks_file_source", {"file": "x.cf32", "repeat": False}),
+        ("coprime_sampler", {"pattern": "coprime.pattern(3, 7, period='prime')"}),
+        ("coprime_snapshot_sink", {"center_freq": 1e8}),
+    )
+    (path,) = tmp_path.glob("take_*.sigmf-meta")
+    (capture,) = coprime.open_recording(path).captures
+    assert (capture.samp_rate, capture.center_freq) == (32000, 1e8)
+    assert 0 <= path.stat().st_mtime - capture.time < LIMIT
+
+    shared = {"pattern": f"coprime.open_recording({str(path)!r}).pattern", "fft_size": 8 * P}
+    segments = 5000 // 4 - 1
+    run(
+        ("coprime_snapshot_source", {"path": path}),
+        ("coprime_cross_spectra", {**shared, "averages": segments}),
+        ("coprime_unfolder", {**shared, "averages": segments, "db": False}),
+        ("blocks_file_sink", {"file": "spectrum", "type": "float", "vlen": 8 * P}),
+    )
+    expected = coprime.reference.psd(x, pattern=PATTERN, fft_size=8 * P)[1]
+    assert_close(np.fromfile(tmp_path / "spectrum", "f"), expected, 3e-5)
 
 
 RECORDER = """

@@ -3,13 +3,14 @@ import json
 import os
 import resource
 import signal
+import subprocess
 
 import numpy as np
 import pytest
 import soundfile
 from gnuradio import coprime
 from gnuradio.coprime.files import open_file
-from support.command import gr_coprime, spectrum_of
+from support.command import COMMAND, gr_coprime, spectrum_of
 from support.files import NOON, encode, read, sdriq, write_sigmf
 from support.signals import tone
 
@@ -89,6 +90,17 @@ def test_snapshots_from_a_pipe_become_a_recording(out):
     recording = coprime.open_recording(out)
     assert (recording.pattern, recording.samp_rate) == (PATTERN, 1e6)
     assert np.array_equal(snapshots_of(out), snapshots[10:])
+
+
+def test_a_signal_ends_an_endless_pipe_with_a_whole_recording(out):
+    command = [*COMMAND, "thin", "-", out, "--format", "cf32", "--rate", "1M"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE) as process:
+        process.stdin.write(X.astype("F").tobytes())  # Most has been read when this returns.
+        process.terminate()
+        assert process.wait(120) == 0
+    snapshots = snapshots_of(out)
+    assert len(snapshots) > len(kept(X)) / 2
+    assert np.array_equal(snapshots, kept(X.astype("F"))[: len(snapshots)])
 
 
 def test_a_failure_leaves_the_folder_as_it_was(tmp_path, out):

@@ -175,6 +175,18 @@ def test_sdriq_fields(tmp_path_factory, bits, stamp, content):
     check(path)
 
 
+@given(
+    st.binary(min_size=1, max_size=40),
+    st.integers(0, 3000),
+    st.sampled_from(["cu8", "cs8", "cs16", "ci32_be", "cf32", "rs16"]),
+    st.none() | st.floats(0, 1e300),
+    st.none() | st.floats(0, 1e300, exclude_min=True),
+)
+def test_parts_of_raw_samples(tmp_path_factory, content, size, datatype, start, duration):
+    (path := tmp_path_factory.getbasetemp() / "fuzz.raw").write_bytes((content * size)[:size])
+    check(path, format=datatype, rate=100.0, start=start, duration=duration)
+
+
 @given(st.binary(max_size=60) | st.binary(max_size=60).map(lambda rest: b'<UTC="' + rest))
 @example(b"\xff" * 36)
 @example(b'<UTCSeconds="999999999999"')

@@ -130,6 +130,7 @@ def extension(version):
         ({"coprime:period": None}, "no coprime:period"),
         ({"coprime:positions": None}, "no coprime:positions"),
         ({"coprime:period": 35}, "stay below coprime:period, which is 35"),
+        ({"coprime:sample_rate": 1e3}, "global has 'coprime:sample_rate'"),
         ({"coprime:period": 43.5}, "43.5"),
         ({"coprime:period": 2**40}, "pattern cannot be used"),
         ({"core:num_channels": 6}, "12 entries, but core:num_channels is 6"),
@@ -145,6 +146,26 @@ def test_what_does_not_fit_is_refused(tmp_path, fields, message, options):
     for name in (meta, meta.with_suffix(".sigmf-data")):
         with pytest.raises(RecordingError, match=message):
             open_file(name, **options)
+
+
+def test_a_capture_cannot_have_a_pattern_of_its_own(tmp_path):
+    meta = edit_metadata(write_thinned(tmp_path), {}, [{"coprime:period": 47}])
+    with pytest.raises(RecordingError, match="a capture has 'coprime:period'"):
+        open_file(meta)
+
+
+@pytest.mark.parametrize("name", ["radio", "converter"])
+def test_what_is_written_as_version_1_is_what_version_1_was(tmp_path, name):
+    kept = open_file(VERSION_1 / name, one_rate=False)
+    with SigmfWriter(tmp_path / name, kept.datatype, kept.rate, kept.pattern) as writer:
+        for capture in kept.captures:
+            writer.begin(capture.frequency, capture.time, capture.rate)
+            writer.write(*capture.stored())
+    documents = [json.loads(files[0].read_text()) for files in (kept.files, writer.files)]
+    for document in documents:
+        del document["global"]["core:recorder"]
+    assert documents[0] == documents[1]
+    assert kept.files[1].read_bytes() == writer.files[1].read_bytes()
 
 
 def test_damaged_metadata_is_not_ignored_unless_the_pattern_is_given(tmp_path):

@@ -71,12 +71,15 @@ class Datatype:
         if self.component.kind == "f":
             return values.astype(self.component, copy=False), lost
         limits = np.iinfo(self.component)
-        wide_enough = np.result_type(self.component, values.dtype)
         with np.errstate(over="ignore", invalid="ignore"):
-            exact = np.rint(values.astype(wide_enough) * self._full_scale + self._zero)
-            held = np.clip(exact, limits.min, limits.max)
-        held[np.isnan(held)] = round(self._zero)
-        return held.astype(self.component), lost or not np.array_equal(held, exact)
+            steps = values.astype(np.result_type(self.component, values.dtype))
+            steps *= self._full_scale
+            steps += self._zero
+            np.rint(steps, out=steps)
+            fits = limits.min <= steps.min(initial=0) and steps.max(initial=0) <= limits.max
+        if not fits:
+            steps = np.nan_to_num(steps, nan=round(self._zero)).clip(limits.min, limits.max)
+        return steps.astype(self.component), lost or not fits
 
     @property
     def _full_scale(self) -> float:

@@ -76,7 +76,7 @@ def open_described(path: Path, choices: Choices, named: Datatype | None) -> Reco
 def _open(meta: Region, metadata: Metadata, data: Region, choices: Choices) -> Recording:
     general = metadata.general
     if is_thinned := thinned.is_thinned(general):
-        thinned.check_version(general)
+        thinned.check_extension(metadata)
     channels = general.count("core:num_channels", 1, 1, _MOST_CHANNELS)
     pattern = thinned.read_pattern(general, channels) if is_thinned else None
     frame = _frame(general, channels, pattern, choices)

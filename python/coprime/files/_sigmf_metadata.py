@@ -4,6 +4,7 @@
 import json
 import logging
 import re
+from collections.abc import Iterator
 from datetime import datetime, timezone
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -24,10 +25,13 @@ class Section:
     def __init__(self, name: str, fields: Any) -> None:
         if not isinstance(fields, dict):
             raise RecordingError(f"{name} in the metadata is {brief(fields)}; use a JSON object")
-        self._fields = fields
+        self.name, self._fields = name, fields
         for key in fields:
             if key != (meant := key.strip().lower()) and meant.startswith(("core:", "coprime:")):
                 raise RecordingError(f"the metadata has the key {brief(key)}; write {meant!r}")
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._fields)
 
     def get(self, key: str) -> Any:
         return self._fields.get(key)

@@ -12,7 +12,7 @@ from typing import Any
 from .._native import pattern as Pattern
 from ._model import RecordingError, brief
 from ._sigmf_files import LARGEST_METADATA
-from ._sigmf_metadata import Section
+from ._sigmf_metadata import Metadata, Section
 
 NAME = "coprime"
 VERSION = (1, 0, 0)
@@ -40,6 +40,22 @@ def mentions_extension(meta: Path) -> bool:
     with meta.open("rb") as file:
         content = file.read(LARGEST_METADATA).replace(b"\0", b"")  # UTF-16 too
     return bool(re.search(rf'"\s*{NAME}[:"]'.encode(), content, re.IGNORECASE))
+
+
+def check_extension(metadata: Metadata) -> None:
+    """Comes first, since a newer version may give any other field a new meaning."""
+    _check_version(metadata.general)
+    known = [
+        (metadata.general, (PERIOD, POSITIONS, BITS)),
+        *((c, (RATE,)) for c in metadata.captures),
+    ]
+    for section, keys in known:
+        for key in section:
+            if key.startswith(f"{NAME}:") and key not in keys:
+                raise RecordingError(
+                    f"{section.name} has {brief(key)}, but in version {_text(VERSION)} only "
+                    f"{', '.join(keys)} can be there; correct or remove it"
+                )
 
 
 def read_pattern(general: Section, channels: int) -> Pattern:
@@ -76,8 +92,7 @@ def _declarations(general: Section) -> list[dict[str, Any]]:
     return [entry for entry in entries if isinstance(entry, dict) and entry.get("name") == NAME]
 
 
-def check_version(general: Section) -> None:
-    """Comes first, since a newer version may give any other field a new meaning."""
+def _check_version(general: Section) -> None:
     stated = [entry.get("version") for entry in _declarations(general)]
     if not stated:
         raise RecordingError(
