@@ -38,15 +38,17 @@ OURS: dict[str, dict[str, Any]] = {
 class Bench:
     """Noise and a tone through a throttle and a gain, into sinks in one window."""
 
-    def __init__(self, rate: float, sink: str = "Co-prime sink") -> None:
+    def __init__(self, rate: float, sink: str = "Co-prime sink", queued: bool = False) -> None:
         self.application = Qt.QApplication(["benchmark"])
         self.graph, self.window = gr.top_block(), Qt.QWidget()
         samples = 0.01 * noise(1 << 18)
         samples += 0.5 * np.exp(2j * np.pi * (TONE_BIN / BINS - 0.5) * np.arange(len(samples)))
         self.source = blocks.vector_source_c(samples, True)
-        # The gain comes after the throttle, as a radio's does: no old samples wait behind it.
         self.gain = blocks.multiply_const_cc(1)
-        self.graph.connect(self.source, blocks.throttle(gr.sizeof_gr_complex, rate), self.gain)
+        throttle = blocks.throttle(gr.sizeof_gr_complex, rate)
+        # Old samples wait behind a simulation's gain, but not behind a radio's.
+        chain = (self.gain, throttle) if queued else (throttle, self.gain)
+        self.graph.connect(self.source, *chain)
         layout = Qt.QVBoxLayout(self.window)
         if sink == STOCK:
             from gnuradio import qtgui
@@ -61,7 +63,7 @@ class Bench:
             self.sinks = [coprime.qt_sink_c(rate, fft_size=BINS, **OURS[sink])]
             layout.addWidget(self.sinks[0].widget())
         for block in self.sinks:
-            self.graph.connect(self.gain, block)
+            self.graph.connect(chain[-1], block)
         self.window.resize(*SIZE)
         self.window.setVisible(sink != "Hidden")
         self.graph.start()
@@ -111,9 +113,9 @@ def cpu_seconds() -> list[float]:
     return list(spent.values())
 
 
-def latencies(rate: float, trials: int) -> list[list[float]]:
+def latencies(rate: float, trials: int, queued: bool) -> list[list[float]]:
     """Until a level 20 dB up is within 3 dB, one 20 dB down is too, and a retune is drawn."""
-    bench, random = Bench(rate), np.random.default_rng(0)
+    bench, random = Bench(rate, queued=queued), np.random.default_rng(0)
     bench.seconds_until(lambda frame: True)
     found: list[list[float]] = [[], [], []]
     for trial in range(trials):
@@ -168,12 +170,12 @@ def report_latency(options: argparse.Namespace) -> None:
     print_table(
         ["Seconds, median / worst", "20 dB up", "20 dB down", "Retune"],
         [
-            [f"{rate / 1e6:g} MS/s"]
+            [f"{rate / 1e6:g} MS/s" + ", changed before a Throttle" * queued]
             + [
                 f"{statistics.median(times):.2f} / {max(times):.2f}"
-                for times in isolated(latencies, rate, options.trials)
+                for times in isolated(latencies, rate, options.trials, queued)
             ]
-            for rate in RATES
+            for rate, queued in [*((rate, False) for rate in RATES), (RATES[0], True)]
         ],
     )
 
