@@ -127,6 +127,29 @@ def test_no_segment_spans_a_gap_or_a_nan():
         assert np.delete(curve.levels, range(634, 647)).max() < -60
 
 
+def band_of_noise(count, low, high, seed=1):
+    transform, hz = np.fft.fft(noise(count, seed)), np.fft.fftfreq(count)
+    return np.fft.ifft(transform * ((low < hz) & (hz < high)))
+
+
+def test_a_lopsided_signal_is_marked_from_edge_to_edge():
+    x = band_of_noise(50_000, 0.1, 0.15) + 3 * tone(50_000, 0.1) + 0.03 * noise(50_000)
+    for frame in (frame_of(x), frame_of(x.real)):
+        (signal,), (extent,) = frame.signals, frame.extents
+        assert signal.frequency == pytest.approx(0.1 * RATE, rel=0.01)
+        assert frame.frequencies[list(extent)] / RATE == pytest.approx([0.1, 0.15], abs=0.005)
+
+
+@pytest.mark.parametrize("edge", [0, 0.5])
+def test_a_real_band_that_touches_an_edge_is_named_by_its_own_centre(edge):
+    x = (band_of_noise(50_000, -0.05, 0.05) * tone(50_000, edge) + 0.03 * noise(50_000)).real
+    frame = frame_of(x)
+    (signal,), (extent,) = frame.signals, frame.extents
+    assert signal.frequency / RATE == pytest.approx(abs(edge - 0.025), abs=0.002)
+    ends = sorted([edge, abs(edge - 0.05)])
+    assert frame.frequencies[list(extent)] / RATE == pytest.approx(ends, abs=0.004)
+
+
 def test_a_frame_says_how_much_input_it_skipped():
     maker = frames()
     maker.add([batch(noise(10_000), [0], lost=30_000)])

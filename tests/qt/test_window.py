@@ -158,6 +158,17 @@ def test_max_hold_keeps_a_burst_that_no_one_saw_until_a_retune(screen):
     assert peak(frame, MAX_HOLD)[1] == pytest.approx(-20, abs=0.2)
 
 
+def test_max_hold_sees_the_spectra_that_come_too_fast_to_be_drawn(screen):
+    spectra = np.full((100, 8), -50.0)
+    spectra[40, 2], spectra[50, 5] = -10, np.inf
+    shown = screen(coprime.qt_vector_sink(8, RATE))
+    shown.sink.set_max_hold(True)
+    shown.graph.connect(blocks.vector_source_f(spectra.ravel(), False, 8), shown.sink)
+    shown.graph.run()
+    frame = shown.frame(lambda frame: frame.levels.max() == -50)
+    assert frame.curves[MAX_HOLD].levels.tolist() == spectra[40].tolist()
+
+
 def test_zoom_pan_and_fit(live):
     live.freeze()
     whole, levels = live.band(), live.spectrum.view.viewRange()[1]

@@ -118,8 +118,8 @@ class Feed:
             return frame
         curve = frame.curves[0]
         kind = (frame.axis, curve.label, len(curve.levels))
-        levels = curve.levels
+        levels = curve.levels if curve.highest is None else curve.highest
         if self._held and self._held[0] == kind:
             levels = np.maximum(levels, self._held[1].levels)
-        self._held = kind, replace(curve, label=MAX_HOLD, levels=levels)
+        self._held = kind, Curve(MAX_HOLD, levels, curve.noise_bandwidth_db)
         return replace(frame, curves={**frame.curves, MAX_HOLD: self._held[1]})

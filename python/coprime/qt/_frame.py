@@ -20,6 +20,7 @@ class Curve:
     label: str
     levels: Reals  # dB
     noise_bandwidth_db: float = 0  # dB Hz: how far noise reads above its density
+    highest: Reals | None = None  # also of the spectra that came too fast to be drawn
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Frame:
     frequencies: Reals = field(default_factory=lambda: np.empty(0))
     curves: dict[int | str, Curve] = field(default_factory=dict)
     signals: list[Signal] = field(default_factory=list)
+    extents: list[tuple[int, int]] = field(default_factory=list)  # each one's first and last bin
     ghost: int | None = None  # the bin of the highest peak that the lower bound does not confirm
     warning: str = ""  # that the input is locked to the pattern
     summary: str = ""

@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from .. import _native
 from .._arrays import Reals, decibels
 from .._estimator import UNFOLDING_METHODS, Estimator, Spectrum
-from .._signals import Signal
 from .._units import with_unit
-from ._frame import EMPTY, LOWER, UPPER, WELCH, Curve, Frame
+from ._frame import LOWER, UPPER, WELCH, Curve, Frame
+from ._marks import with_marks
+from ._one_sided import one_sided
 from ._settings import Settings
 from ._tuning import Axis
 
@@ -24,8 +25,6 @@ _WANTED_SEGMENTS = 8
 _FEWEST_SEGMENTS = 4
 # The tap holds this many seconds, to bridge a solve, but within these numbers of samples.
 _HELD_SECONDS, _HELD_SAMPLES = 0.25, (1 << 19, 1 << 23)
-# An unconfirmed peak this many dB over the median level would be taken for a signal.
-_GHOST_HEIGHT = 12
 
 
 def estimator_for(settings: Settings, center: float = 0, rate: float = 1) -> Estimator:
@@ -93,9 +92,8 @@ class SampleFrames:
         frame = self._frame(spectrum, welch)
         if skipped:
             behind = f"too slow: {min(math.ceil(100 * skipped), 99)}% of the input skipped"
-            frame = replace(frame, summary=f"{frame.summary} · {behind}")
-        frame = _one_sided(frame) if self._real else frame
-        return replace(frame, ghost=_highest_ghost(frame))
+            frame = replace(frame, summary=f"{behind} · {frame.summary}")
+        return with_marks(one_sided(frame) if self._real else frame, wraps=not self._real)
 
     def _gap(self) -> None:
         self._add_waiting()
@@ -154,35 +152,3 @@ class SampleFrames:
             summary=summary,
             problem="" if spectrum.density.any() else "Every kept sample is zero.",
         )
-
-
-def _highest_ghost(frame: Frame) -> int | None:
-    if LOWER not in frame.curves:
-        return None
-    levels = frame.levels
-    is_peak = (levels >= np.roll(levels, 1)) & (levels >= np.roll(levels, -1))
-    heights = np.where(is_peak & (frame.curves[LOWER].levels < EMPTY), levels, -np.inf)
-    return int(heights.argmax()) if heights.max() > np.median(levels) + _GHOST_HEIGHT else None
-
-
-def _one_sided(frame: Frame) -> Frame:
-    """Both halves in one, against a full-scale sine, whose power is a half."""
-    center, rate, _ = frame.axis
-    size = len(frame.frequencies)
-    steps = np.arange(size // 2 + 1)
-    bins = (size // 2 + steps) % size
-    # As in SciPy, the bins that are their own mirror image are not doubled.
-    gain = decibels(np.where(2 * steps % size == 0, 2, 4))
-    curves = {
-        role: replace(curve, levels=curve.levels[bins] + gain)
-        for role, curve in frame.curves.items()
-    }
-    signals = []
-    for frequency, bandwidth, power in frame.signals:
-        offset = frequency - center
-        if min(abs(offset), rate / 2 - abs(offset)) < bandwidth / 2:  # It holds its own image.
-            signals.append(Signal(center + abs(offset), bandwidth, 2 * power))
-        elif offset > 0:
-            signals.append(Signal(frequency, bandwidth, 4 * power))
-    frequencies = center + steps * (rate / size)
-    return replace(frame, frequencies=frequencies, curves=curves, signals=sorted(signals))

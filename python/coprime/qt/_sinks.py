@@ -191,7 +191,9 @@ class qt_vector_sink(_Sink):
         axis = Axis(finite("center_freq", center_freq), sample_rate(samp_rate))
         size, count = whole("fft_size", fft_size, VECTOR_SIZES), whole("inputs", inputs, _INPUTS)
         settings = Settings(size, labels=_labels((), count))
-        tap = _native.Tap(gr.sizeof_float * size, count, 1, True)
+        tap = _native.Tap(
+            gr.sizeof_float * size, count, VectorFrames.capacity(axis, settings), True
+        )
         tuning = Tuning(tap, axis, spectra=True)
         super().__init__(tap, Feed(tuning, settings, count, VectorFrames, VectorFrames.capacity))
 

@@ -144,14 +144,14 @@ class _Marks(_FrameLayer):
             return
         low, high = self.view.viewRange()[0]
         step = frame.frequencies[1] - frame.frequencies[0]
-        visible = [signal for signal in frame.signals if low <= signal.frequency <= high]
+        marks = zip(frame.signals, frame.extents, strict=True)
+        visible = [mark for mark in marks if low - step <= mark[0].frequency <= high + step]
         metrics = painter.fontMetrics()
         painter.setPen(QtGui.QColor(SIGNAL_COLOUR))
         taken: list[QtCore.QRect] = []
-        for signal in sorted(visible, key=lambda signal: -signal.power)[:_MOST_MARKS]:
-            reach = np.array([-0.5, 0.5]) * signal.bandwidth + signal.frequency
-            first, last = np.searchsorted(frame.frequencies, reach)
-            peak = frame.levels[max(first - 1, 0) : last + 1].max()
+        for signal, (first, last) in sorted(visible, key=lambda mark: -mark[0].power)[:_MOST_MARKS]:
+            reach = frame.frequencies[0] + np.array([first - 0.5, last + 0.5]) * step
+            peak = frame.levels.take(range(first, last + 1), mode="wrap").max()
             y = int(np.clip(self.y_of(peak) - 7, 2 * metrics.height() + 2, self.view.height()))
             left, right = map(int, self.x_of(reach).clip(-1, self.view.width() + 1))
             painter.drawLine(left, y, right, y)

@@ -10,6 +10,7 @@ from ._settings import Settings
 from ._tuning import Axis
 
 _LARGEST_DB = -float(decibels(POWER_FLOOR))
+_HELD_BINS = 1 << 21  # of the spectra that arrive between two reads; max hold wants them all
 
 
 class VectorFrames:
@@ -21,13 +22,14 @@ class VectorFrames:
         self._dtype = np.dtype((np.float32, (size,)))
         self._frequencies = axis.center + (np.arange(size) - size // 2) * (axis.rate / size)
         self._newest: dict[int, Reals] = {}
+        self._highest: Reals | None = None  # of the first input, since the last frame
         self._in_db: set[int] = set()
         self._elsewhere: list[int] = []
         self._changed = False
 
     @staticmethod
     def capacity(axis: Axis, settings: Settings) -> int:
-        return 1
+        return max(_HELD_BINS // settings.fft_size, 1)
 
     def add(self, batches: list[_native.TapBatch]) -> None:
         for port, batch in enumerate(batches):
@@ -36,6 +38,7 @@ class VectorFrames:
             if batch.count:
                 self._newest[port] = batch.items(self._dtype)[-1].astype(float)
             self._changed |= batch.retuned or batch.count > 0
+        self._hold(batches[0].items(self._dtype))
         # A slower chain still delivers the old band when the first has been retuned.
         first = batches[0]
         self._elsewhere = [
@@ -48,6 +51,7 @@ class VectorFrames:
         if not (self._changed and self._newest):
             return None
         self._changed = False
+        highest, self._highest = self._highest, None
         curves: dict[int | str, Curve] = {}
         problem = ""
         for port, values in sorted(self._newest.items()):
@@ -59,10 +63,17 @@ class VectorFrames:
             elif not (values < np.inf).all():
                 problem = f"{label} is not drawn: it holds NaN or Inf."
             else:
-                curves[port] = Curve(label, self._decibels(port, values))
+                levels = self._decibels(port, values)
+                held = None if port or highest is None else self._decibels(port, highest)
+                curves[port] = Curve(label, levels, highest=held)
         kinds = sorted({"dB" if port in self._in_db else "linear power" for port in curves})
         summary = f"input read as {' and '.join(kinds)}" if kinds else ""
         return Frame(self._axis, self._frequencies, curves, summary=summary, problem=problem)
+
+    def _hold(self, spectra: Reals) -> None:
+        if len(usable := spectra[(spectra < np.inf).all(axis=1)]):
+            highest = usable.max(axis=0).astype(float)
+            self._highest = highest if self._highest is None else np.maximum(highest, self._highest)
 
     def _decibels(self, port: int, values: Reals) -> Reals:
         # The mean of a linear spectrum is a power, so it is never negative. In dB it always is,
