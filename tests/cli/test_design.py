@@ -90,6 +90,12 @@ def test_the_recommended_options_give_the_resolution(tmp_path):
     assert between < 0.7 * min(first, second)
 
 
+def test_the_share_is_that_of_the_period_in_use():
+    assert (3, 7) in ranked("--max-share", "28%")  # 12 of 43, but not of 42
+    assert (3, 7) not in ranked("--max-share", "27.9%")
+    assert (3, 7) not in ranked("--max-share", "28%", "--max-converter-rate", 0.5)
+
+
 def test_converters_get_the_papers_period():
     text = gr_coprime("design", "--max-converter-rate", 0.25).stdout
     assert re.search(r"\n *4 +5 +30\.0% +fs/4 +40 ", text)

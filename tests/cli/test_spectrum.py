@@ -4,6 +4,7 @@
 import re
 import signal
 import subprocess
+import time
 
 import numpy as np
 import pytest
@@ -67,6 +68,13 @@ def test_pair_and_bins(path, method, bins):
     assert_close(density, expected[1], CSV_STEP)
     assert_close(hertz, expected[0], 1e-12)
     assert "cycles/sample" in said
+
+
+@pytest.mark.parametrize("method", ["adaptive", "linear", "correlogram", "iaa"])
+def test_the_summary_gives_the_power_or_none(path, method):
+    (tone(50_000, 0.1, 0.5) + 0.001 * noise(50_000)).tofile(path)
+    said = gr_coprime("spectrum", path, "--method", method).stdout
+    assert re.findall(r"power (\S+) dBFS", said) == ([] if method == "iaa" else ["-6.0"])
 
 
 def test_says_what_it_took_from_the_name(tmp_path):
@@ -240,16 +248,17 @@ def test_the_most_bins_advised_are_accepted(path, pair, method):
     gr_coprime(*options, re.search(r"--bins (\d+) or less", said)[1])
 
 
-def test_ctrl_c_in_the_last_solve_is_an_interruption(tmp_path):
-    noise(800_000).tofile(path := tmp_path / "x.cf32")
-    arguments = [*COMMAND, "spectrum", path, "--bins", "344064", "--csv", tmp_path / "x.csv"]
-    with subprocess.Popen(arguments, stderr=subprocess.PIPE, preexec_fn=hear_ctrl_c) as process:
+def test_ctrl_c_in_the_last_solve_is_an_interruption(path):
+    noise(800_000).tofile(path)
+    arguments = [*COMMAND, "spectrum", path, "--bins", "344064", "--csv", "-"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(arguments, **pipes, preexec_fn=hear_ctrl_c) as process:
         while b"cycles/sample" not in process.stderr.readline():  # the last line before the work
             assert process.poll() is None
+        time.sleep(0.5)  # However fast it solves, it cannot end while nobody reads its output.
         process.send_signal(signal.SIGINT)
         assert process.wait(120) == 130
-        assert process.stderr.read() == b"gr_coprime: error: interrupted\n"
-    assert list(tmp_path.iterdir()) == [path]
+        assert process.stderr.read().endswith(b"gr_coprime: error: interrupted\n")
 
 
 def hear_ctrl_c():

@@ -22,6 +22,7 @@ class Band:
     centre: float | None
     offset_db: float = 0.0
     is_complex: bool = True
+    is_density: bool = True  # The heights of lines do not add up to the power.
     start: float = 0.0  # in seconds since 1970
     spectrum: Spectrum = field(default_factory=lambda: Spectrum(np.empty(0)))
     welch: Reals | None = None
@@ -76,8 +77,8 @@ class Band:
 
     def summary(self, power: Reals) -> str:
         total = decibels(power.mean(dtype=float)) + self.offset_db
-        sides = "" if self.is_complex else " (one-sided)"
-        return f"{self.peak(power)}, power {total:.1f} {self.power_unit}{sides}"
+        level = f", power {total:.1f} {self.power_unit}" if self.is_density else ""
+        return self.peak(power) + level + ("" if self.is_complex else " (one-sided)")
 
     def signals(self, spectrum: Spectrum) -> list[Signal]:
         """Their powers include the offset."""

@@ -64,8 +64,10 @@ class Outputs:
         return bool(self._signals or self._options.max_hold)
 
     def band(self, rate: float | None, centre: float | None, is_complex: bool = True) -> Band:
-        max_hold = MaxHold(rate or 1.0) if self._options.max_hold else None
-        return Band(rate, centre, self._options.offset, is_complex, max_hold=max_hold)
+        options = self._options
+        max_hold = MaxHold(rate or 1.0) if options.max_hold else None
+        is_density = options.method != "iaa"
+        return Band(rate, centre, options.offset, is_complex, is_density, max_hold=max_hold)
 
     def add_row(self, band: Band, row: Row) -> None:
         self.check_locked(row.spectrum)

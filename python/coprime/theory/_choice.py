@@ -17,14 +17,14 @@ _EFFORT = 4_000_000  # candidates times their period
 
 
 def rank_for_unfolding(
-    share: float, converter_rate: float, period: int | str | None, count: int
+    share: float, converter_rate: float, period: str | None, count: int
 ) -> list[Pattern]:
     """The `count` shortest pairs within a budget that can be unfolded, most samples kept first.
 
     The accuracy of the adaptive and linear methods follows the share kept, and hardly the pair's
     shape: see docs/accuracy.md. Their resolution is set by the number of bins.
     """
-    m, n = _pairs_within(share, converter_rate)
+    m, n = _pairs_within(share, converter_rate, prime=period is not None)
     patterns: list[Pattern] = []
     for pair in zip(m[m < n].tolist(), n[m < n].tolist(), strict=True):
         if len(patterns) == count:
@@ -65,13 +65,25 @@ def nearest_pairs(m: int, n: int) -> list[Pattern]:
     return _best_first(near)
 
 
-def _pairs_within(share: float, converter_rate: float) -> tuple[Integers, Integers]:
-    """M and N, shortest first. The share is that at the paper's period, which is the highest."""
+def _pairs_within(
+    share: float, converter_rate: float, prime: bool = False
+) -> tuple[Integers, Integers]:
+    """M and N, shortest first."""
     m, n = (axis.ravel() for axis in np.mgrid[2:_LARGEST, 2:_LARGEST])
-    fits = (np.gcd(m, n) == 1) & ((2 * m + n - 1) / (2 * m * n) <= share)
+    periods = _first_primes_from(2 * m * n) if prime else 2 * m * n
+    fits = (np.gcd(m, n) == 1) & ((2 * m + n - 1) / periods <= share)
     fits &= np.minimum(m, n) * converter_rate >= 1 - 1e-9
     order = np.argsort(m[fits] * n[fits], kind="stable")
     return m[fits][order], n[fits][order]
+
+
+def _first_primes_from(numbers: Integers) -> Integers:
+    is_prime = np.ones(2 * numbers.max(), bool)  # There is one before twice any number.
+    for factor in range(2, math.isqrt(len(is_prime)) + 1):
+        if is_prime[factor]:
+            is_prime[factor * factor :: factor] = False
+    primes = np.flatnonzero(is_prime)
+    return primes[np.searchsorted(primes, numbers)]
 
 
 def _has_every_residue(pattern: Pattern) -> bool:
