@@ -83,8 +83,9 @@ class Measurement:
         lengths = []
         for run in runs:
             for piece in self._pieces(run, rows):
-                for consumer in filter(None, (total, comparison, rows)):
-                    consumer.add(piece)
+                for consumer in (total, comparison, rows):
+                    if consumer:
+                        consumer.add(piece)
             lengths.append(total.run)
             total.gap()
             if comparison:
