@@ -5,11 +5,11 @@ from ._band import Band
 from ._comparison import Comparison, percent
 from ._dc import DcRemover
 from ._intervals import Intervals, Row, Total, spectrum_of
-from ._over_time import MaxHold, Mean, Waterfall
+from ._over_time import MaxHold, Mean
 from ._score import SCORE_RANGE_DB, Score, Welch, score, share_inside
 from ._settings import LONGEST_BOUNDED_PERIOD, Settings
 from ._spectrum import Spectrum
-from ._sweeps import Run, Sweep, plan_sweeps, runs_of
+from ._sweeps import Run, plan_sweeps, runs_of
 
 __all__ = [
     "LONGEST_BOUNDED_PERIOD",
@@ -25,9 +25,7 @@ __all__ = [
     "Score",
     "Settings",
     "Spectrum",
-    "Sweep",
     "Total",
-    "Waterfall",
     "Welch",
     "percent",
     "plan_sweeps",

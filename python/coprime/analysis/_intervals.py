@@ -115,8 +115,6 @@ class Intervals:
             if total.terms == self._room:
                 self.finish()
 
-    add_snapshots = add
-
     def gap(self, start: float | None = None) -> None:
         """No term spans this point. `start` is the time of the next sample.
 
