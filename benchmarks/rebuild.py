@@ -18,6 +18,7 @@ from measure import isolated, machine, memory, noise, print_table, steady_state
 
 PATTERN = coprime.pattern(3, 7, period="prime")
 SCENE_SAMPLES = 5000 * PATTERN.period
+RUN_SAMPLES = 33 * 16 * PATTERN.period  # at the defaults
 TWO_RTL_SDRS = 4.8  # MS/s
 
 
@@ -32,10 +33,10 @@ def scene(occupancy: float, level_db: float, seed: int = 0) -> np.ndarray:
     return np.fft.ifft(np.repeat(gain, 2) * noise(2 * SCENE_SAMPLES, seed))[:SCENE_SAMPLES]
 
 
-def ratios(samples: np.ndarray, pattern: coprime.pattern = PATTERN) -> tuple[float, float]:
+def ratios(samples: np.ndarray) -> tuple[float, float]:
     """The true and the expected signal-to-error ratio, in dB."""
-    graph, sink, block = gr.top_block(), blocks.vector_sink_c(), coprime.reconstructor(pattern)
-    graph.connect(blocks.vector_source_c(samples), coprime.sampler_c(pattern), block, sink)
+    graph, sink, block = gr.top_block(), blocks.vector_sink_c(), coprime.reconstructor(PATTERN)
+    graph.connect(blocks.vector_source_c(samples), coprime.sampler_c(PATTERN), block, sink)
     graph.run()
     rebuilt = np.array(sink.data())
     original = samples[: len(rebuilt)]
@@ -86,6 +87,10 @@ def command(samples: float) -> None:
     print_table(["The command: million samples", "MS/s of CPU time", "Peak memory, MB"], rows)
 
 
+def cell(true: float, expected: float) -> str:
+    return f"{true:.1f} ({expected:.1f})"
+
+
 def scenes(seeds: int) -> None:
     levels, rows = (20, 40, 60), []
     for occupancy in (0.05, 0.1, 0.2, 0.3, 0.5):
@@ -93,8 +98,27 @@ def scenes(seeds: int) -> None:
             np.median([ratios(scene(occupancy, level, seed)) for seed in range(seeds)], axis=0)
             for level in levels
         ]
-        rows.append([f"{occupancy:.0%}", *(f"{true:.1f} ({said:.1f})" for true, said in cells)])
+        rows.append([f"{occupancy:.0%}", *(cell(*pair) for pair in cells)])
     print_table(["Occupancy", *(f"Signals {level} dB over the noise" for level in levels)], rows)
+
+
+def burst(signal: np.ndarray, seed: int) -> np.ndarray:
+    """40 dB over the noise, in one run of the reconstructor."""
+    samples = noise(RUN_SAMPLES, 1000 + seed) / 100
+    samples[10_000 + 100 * seed :][: len(signal)] += signal
+    return samples
+
+
+def bursts(seeds: int) -> None:
+    rows = []
+    for length in (50, 200, 1000, 3000):
+        tone = np.exp(1j * np.arange(length))
+        trials = [
+            [ratios(burst(signal, seed)) for signal in (tone, noise(length, seed))]
+            for seed in range(seeds)
+        ]
+        rows.append([length, *(cell(*pair) for pair in np.median(trials, axis=0))])
+    print_table(["Burst, samples", "A tone", "Filling the band"], rows)
 
 
 def recordings(paths: list[Path]) -> Iterator[list[str]]:
@@ -118,6 +142,7 @@ def main() -> None:
         command(options.samples)
     if options.only != "speed":
         scenes(options.repeats)
+        bursts(options.repeats)
         if options.recordings:
             rows = list(recordings(options.recordings))
             print_table(["Recording", "Signal to error, dB", "Expected, dB"], rows)

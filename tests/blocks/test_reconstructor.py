@@ -58,7 +58,9 @@ def test_matches_the_reference_for_any_length(count):
 def test_matches_the_reference_with_the_least_to_go_on(count, settings):
     # These matrices are so nearly singular that rounding them to floats moves the reference's
     # own output, by -60 dB, and its expected ratio by 0.007 dB.
-    assert_like_the_reference(PRIME, thin(sparse(count * P)), agreement=40, ratio_db=0.05, **settings)
+    assert_like_the_reference(
+        PRIME, thin(sparse(count * P)), agreement=40, ratio_db=0.05, **settings
+    )
 
 
 def test_kept_samples_pass_bit_for_bit():

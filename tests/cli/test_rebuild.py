@@ -169,7 +169,7 @@ def test_a_refusal_leaves_the_folder_as_it_was(tmp_path, arguments, status, mess
 
 def test_samples_are_not_written_to_a_terminal(tmp_path):
     ours, theirs = pty.openpty()
-    with open(ours), open(theirs, "wb") as terminal:
+    with os.fdopen(ours), os.fdopen(theirs, "wb") as terminal:
         done = gr_coprime("rebuild", write_thinned(tmp_path), "-", status=2, stdout=terminal)
     assert "is a terminal" in done.stderr
 
