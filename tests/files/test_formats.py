@@ -81,6 +81,14 @@ def test_flac(tmp_path, name, subtype, step):
         open_file(path, "cf32")
 
 
+def test_other_audio_is_refused_unless_it_is_passed_off_as_wav(tmp_path):
+    soundfile.write(path := tmp_path / "x.cs16", np.c_[X.real, X.imag], 48000, format="AIFF")
+    with pytest.raises(RecordingError, match=r"AIFF.*convert it"):
+        open_file(path)
+    assert read(path, format="wav") == pytest.approx(X, abs=5e-5)
+    assert read(path.rename(tmp_path / "x.wav")) == pytest.approx(X, abs=5e-5)
+
+
 def test_a_flac_that_is_cut_short_says_so(tmp_path):
     soundfile.write(path := tmp_path / "x.flac", 0.1 * np.tile(NOISE.real, 4), 8000)
     path.write_bytes(path.read_bytes()[:20_000])

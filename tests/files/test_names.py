@@ -74,6 +74,7 @@ def test_the_schemes_of_recorders(name, datatype, frequency, rate, start, case):
         ("lora_125kHz_868.1MHz_1Msps.cf32", None, 868.1e6, 1e6),
         ("wifi_20MHz_2.412GHz.cs16", 40e6, 2412e6, None),
         ("ft8_7074kHz.wav", 48e3, 7074e3, None),
+        ("take_2_7074kHz.wav", 48e3, 7074e3, None),
         ("x_100,000,000Hz.cf32", 1e6, None, None),
         ("dot11n_6.5mbps.dat", None, None, None),
         ("40m_net.wav", 48e3, None, None),

@@ -110,8 +110,8 @@ class snapshot_sink(PythonBlock):
         if is_clipped and not self._complained:
             self._complained = True
             self.log_error(
-                f"the input does not fit {self._datatype.name}, and is clipped; "
-                "lower its level, or use the datatype cf32_le"
+                f"the input does not fit {self._datatype.name}, so it is clipped or loses its Q; "
+                "keep I and Q within 1, or use the datatype cf32_le"
             )
         writer.write(stored)
         if self._time is not None:

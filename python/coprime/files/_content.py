@@ -19,7 +19,9 @@ _FEWEST_CHARACTERS = 8  # different ones in a text; a steady signal has fewer
 
 
 class Content(NamedTuple):
-    kind: str  # a format that is read, or "foreign", or "text", which is less certain
+    # A format that is read; "foreign"; "audio", which libsndfile may read if it is passed off as
+    # WAV; or "text", which is less certain.
+    kind: str
     sign: str  # what it starts with
     remedy: str = ""
 
@@ -46,9 +48,9 @@ _SIGNATURES = {
     rb"7z\xbc\xaf\x27\x1c": _foreign("a 7-Zip header", _UNPACK),
     rb"Rar!\x1a\x07": _foreign("a RAR header", _UNPACK),
     rb"ZIQ[_2]": _foreign("SatDump's ZIQ header", "convert it to cs16 with SatDump"),
-    rb"OggS\x00": _foreign("an Ogg header", _CONVERT),
-    rb"ID3[\x02-\x04]\x00": _foreign("the ID3 tag of an MP3 file", _CONVERT),
-    rb"FORM....AIF[FC]": _foreign("an AIFF header", _CONVERT),
+    rb"OggS\x00": Content("audio", "an Ogg header", _CONVERT),
+    rb"ID3[\x02-\x04]\x00": Content("audio", "the ID3 tag of an MP3 file", _CONVERT),
+    rb"FORM....AIF[FC]": Content("audio", "an AIFF header", _CONVERT),
     rb"\x00\x00..ftyp": _foreign("an MP4 header", _CONVERT),
     rb"BLUE(EEEI|IEEE)": _foreign("a Midas BLUE header", "convert it with sigmf_convert"),
     rb"MATLAB \d\.\d MAT": _foreign("a MAT-file header", "write the samples with fwrite"),

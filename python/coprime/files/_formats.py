@@ -45,8 +45,11 @@ def _kind(
     suffix = path.suffix.lower()
     if suffix == COLLECTION:
         raise RecordingError(f"it is a SigMF collection; name the {META} file of one recording")
+    kind = container or _BY_SUFFIX.get(suffix)
+    if content and content.kind == "audio" and kind == "wav" and not choices.datatype:
+        return kind
     if content and (
-        content.kind == "foreign"
+        content.kind in ("foreign", "audio")
         or (content.kind == "text" and suffix not in (META, DATA) and not choices.datatype)
     ):
         raise RecordingError(f"it starts with {content.sign}, not with samples; {content.remedy}")
@@ -62,7 +65,6 @@ def _kind(
             "the checksum of its .sdriq header is wrong; mend it with SDRangel's rescuesdriq, "
             "or give --format cs16 or cs32, and --rate"
         )
-    kind = container or _BY_SUFFIX.get(suffix)
     return None if choices.datatype and kind in ("wav", "flac") else kind
 
 

@@ -66,7 +66,8 @@ def _read_header(path: Path) -> tuple[tuple[int, ...], bool, np.dtype[Any], int]
         try:
             is_first = npy.read_magic(file) == (1, 0)
             read = npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0
-            return (*read(file), file.tell())
+            shape, by_columns, number = read(file)
+            return shape, by_columns, number, file.tell()
         except (ValueError, TypeError, SyntaxError, RecursionError, tokenize.TokenError) as error:
             raise RecordingError("its .npy header is damaged; save it again") from error
 

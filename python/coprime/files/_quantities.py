@@ -107,7 +107,9 @@ def _quantity(match: re.Match[str]) -> _Quantity:
         spellings = [f"{whole}.{number}"] * (not has_point) + [whole + number] * is_thousands
     else:
         spellings = [f"{number}.{decimals}" if decimals else number]
-        spellings += [f"{whole}.{number}"] * bool(whole and prefix and not has_point)
+        is_too_fine = prefix == "k" and len(number) > 3  # as 2.7100 kHz, in take_2_7100kHz
+        if whole and prefix and not has_point and not is_too_fine:
+            spellings.append(f"{whole}.{number}")
     values = sorted({float(f"{text}e{_EXPONENTS[prefix]}") for text in spellings}, reverse=True)
     possible = [value for value in values if 1 <= value <= _HIGHEST]
     if unit == "sps" and possible:  # The 1090 of adsb_1090_2Msps is no part of the rate.

@@ -71,7 +71,7 @@ def settle_times(recording: Recording, named: Fraction | None) -> None:
         shift = Fraction(written) - max(t + duration(capture) for t, capture in undated)
     for capture, own in zip(captures, times, strict=True):
         placed = own + shift * (own < FIRST_DATE)
-        capture.start = float(min(max(placed, 0), LATEST))
+        capture.start = min(max(float(placed), 0.0), LATEST)
         if not recording.has_untold_gaps:
             known = placed if named is not None else own if has_clock else None
             capture.time = known if known is not None and 0 <= known < LATEST else None
