@@ -4,7 +4,7 @@
 import numpy as np
 import pytest
 from gnuradio.coprime._signals import find_signals
-from support.bands import BINS, Tally, distance, estimate, fm_band, random_band, tally
+from support.bands import BINS, distance, estimate, fm_band, random_band, tally, totals
 from support.signals import band, db, noise, tone
 
 HZ = 1e6 + 10.0 * np.arange(-50, 50)
@@ -82,10 +82,6 @@ def test_an_unusable_threshold_is_refused(threshold_db):
         find_signals(HZ, np.ones(100), np.ones(100), threshold_db)
 
 
-def totals(scenes):
-    return Tally(*np.sum([tally(estimate(x).signals(), x, truth) for x, truth in scenes], axis=0))
-
-
 def test_up_to_20_percent_occupancy_none_is_false_and_98_percent_are_found():
     total = totals(random_band(o, 100, s) for s, o in enumerate(np.linspace(0.02, 0.2, 150)))
     assert total.false == 0
@@ -133,3 +129,12 @@ def test_noiseless_tones_are_all_there_is(tones):
     found = estimate(sum((tone(50_000, f) for f in tones), np.zeros(50_000))).signals()
     assert [db(s.power) for s in found] == pytest.approx([0] * len(tones), abs=0.1)
     assert all(distance(s.frequency, f) < 0.05 / BINS for s, f in zip(found, tones, strict=True))
+
+
+@pytest.mark.parametrize("count", [4644, 50_000])
+@pytest.mark.parametrize("amplitude_of_noise", [0, 1e-6, 1e-5, 1e-4])
+@pytest.mark.parametrize("frequency", [1 / 32, 0.1])
+def test_a_clean_tone_is_one_narrow_signal(frequency, amplitude_of_noise, count):
+    (found,) = estimate(tone(count, frequency) + amplitude_of_noise * noise(count)).signals()
+    assert found.frequency == pytest.approx(frequency, abs=0.1 / BINS)
+    assert found.bandwidth <= 9 / BINS

@@ -13,10 +13,13 @@ using complex = std::complex<double>;
 
 //! Peaks and floor have settled by then.
 constexpr int iterations = 15;
-//! Added to the diagonal, as a share of its mean. It covers the rounding of sums made in float.
+//! Added to the diagonal, as a share of its mean. It keeps noiseless input invertible.
 constexpr double loading = 1e-6;
 //! The least grid points for each sample that a snapshot spans: lines fall between fewer.
-constexpr int64_t oversampling = 16;
+constexpr int64_t oversampling = 24;
+//! The deviation of the line that a grid point stands for, in steps. Without it, a strong tone
+//! between two points would cancel itself.
+constexpr double line_width = 1;
 //! The work grows with the cube of the size, and is about a second for each spectrum here.
 constexpr int64_t max_size = 256;
 constexpr int64_t max_aperture = max_fft_size / oversampling;
@@ -38,6 +41,20 @@ size_t points_per_bin(const pattern& pattern, int64_t fft_size)
                max_aperture, ", so use a shorter pattern or the correlogram");
     }
     return static_cast<size_t>((oversampling * aperture + fft_size - 1) / fft_size);
+}
+
+//! Multiplies the model: a Gaussian of the lag widens each line, and the diagonal is loaded.
+std::vector<double> taper(const std::vector<int64_t>& positions, size_t points)
+{
+    const double deviation = 2 * M_PI * line_width / static_cast<double>(points);
+    std::vector<double> factors;
+    for (const int64_t a : positions) {
+        for (const int64_t b : positions) {
+            const double phase = deviation * static_cast<double>(a - b);
+            factors.push_back(a == b ? 1 + loading : std::exp(-phase * phase / 2));
+        }
+    }
+    return factors;
 }
 
 fftw_plan plan_to_lags(std::vector<double>& grid, std::vector<complex>& lags)
@@ -75,8 +92,9 @@ iaa::iaa(const pattern& pattern, int64_t fft_size)
     : d_positions(pattern.positions()), d_size(checked_size(pattern)),
       d_bins(checked_fft_size(fft_size)), d_points_per_bin(points_per_bin(pattern, fft_size)),
       d_levels(d_bins * d_points_per_bin), d_gains(d_levels.size()),
-      d_lags(d_levels.size() / 2 + 1), d_covariance(d_size * d_size), d_model(d_covariance),
-      d_inverse(d_covariance), d_scratch(d_covariance), d_weighted(d_covariance),
+      d_taper(taper(d_positions, d_levels.size())), d_lags(d_levels.size() / 2 + 1),
+      d_covariance(d_size * d_size), d_model(d_covariance), d_inverse(d_covariance),
+      d_scratch(d_covariance), d_weighted(d_covariance),
       d_to_lags([this] { return plan_to_lags(d_levels, d_lags); }),
       d_to_levels([this] { return plan_from_lags(d_lags, d_levels); }),
       d_to_gains([this] { return plan_from_lags(d_lags, d_gains); })
@@ -129,17 +147,23 @@ bool iaa::iterate()
     weigh_covariance();
     quadratic_form(d_weighted, d_to_levels);
     quadratic_form(d_inverse, d_to_gains);
-    std::transform(d_levels.begin(), d_levels.end(), d_gains.begin(), d_levels.begin(),
-                   [](double output, double gain) { return output / (gain * gain); });
+    // The loading alone gives this much, so less is the rounding of a noiseless covariance.
+    const double least = loading / static_cast<double>(d_size);
+    std::transform(
+        d_levels.begin(), d_levels.end(), d_gains.begin(), d_levels.begin(),
+        [least](double output, double gain) { return std::max(output / (gain * gain), least); });
     return true;
 }
 
 void iaa::build_model()
 {
+    for (double& level : d_levels) {
+        level *= std::sqrt(std::max(level, 0.0));
+    }
     fftw_execute(d_to_lags.get());
     for (size_t a = 0; a < d_size; ++a) {
         for (size_t b = 0; b <= a; ++b) {
-            d_model[a * d_size + b] = std::conj(d_lags[lag(a, b)]);
+            d_model[a * d_size + b] = d_taper[a * d_size + b] * std::conj(d_lags[lag(a, b)]);
         }
     }
 }

@@ -12,6 +12,8 @@ from ._arrays import Integers, Reals
 # The noise floor is the level that this share of the bins lies under. That is noise even in a
 # band that is mostly occupied, and ignores notches.
 _FLOOR_SHARE = 0.2
+# The estimate's range: under this share of its peak lie the window's side lobes and their ghosts.
+_RANGE = 1e-7
 # An unconfirmed bin joins a signal only over this share of the peak beside it. Weaker ones are as
 # often ghosts, which would shift the signal or merge it with the next.
 _SHOULDER_SHARE = 0.1
@@ -66,7 +68,7 @@ def find_signals(
     level, bound = np.roll(level, -first), np.roll(bound, -first)
     bound = np.fmin(np.nan_to_num(bound), level)
 
-    threshold = ratio * max(float(np.quantile(level, _FLOOR_SHARE)), 0.0)
+    threshold = max(ratio * float(np.quantile(level, _FLOOR_SHARE)), _RANGE * level.max(), 0.0)
     confirmed = bound > threshold
     if not confirmed.any():
         return []

@@ -85,3 +85,7 @@ def tally(signals, x, emitters):
     strong = [e for e in emitters if db(np.median(bins_of(*e))) >= 10]
     found = [e for e in strong if any(touches(signal, e) for signal in signals)]
     return Tally(len(signals), sum(map(is_false, signals)), len(strong), len(found))
+
+
+def totals(scenes):
+    return Tally(*np.sum([tally(estimate(x).signals(), x, truth) for x, truth in scenes], axis=0))

@@ -28,13 +28,16 @@ def _lines(pattern: Any, r: Array, fft_size: int) -> Array:
     r = r / power + 1e-6 * np.eye(size)
 
     # Lines are too narrow for a coarse grid, so a bin may be the highest of several points.
-    points = -(-16 * aperture // fft_size)
+    points = -(-24 * aperture // fft_size)
     grid = (np.arange(points * fft_size) - points // 2) / points - fft_size // 2
     a = np.exp(2j * np.pi * np.outer(pattern.positions, grid) / fft_size)
+    # Each point stands for the frequencies around it: a Gaussian with a deviation of one step.
+    lags = np.subtract.outer(pattern.positions, pattern.positions)
+    taper = np.exp(-((2 * np.pi * lags / len(grid)) ** 2) / 2) + 1e-6 * np.eye(size)
 
     q = (a.conj() * (r @ a)).sum(axis=0).real / size**2
     for _ in range(15):
-        b = np.linalg.inv((a * q) @ a.conj().T) @ a
+        b = np.linalg.inv((a * q**1.5) @ a.conj().T * taper) @ a
         q = (b.conj() * (r @ b)).sum(axis=0).real / (a.conj() * b).sum(axis=0).real ** 2
     spectrum: Array = size * power * q.reshape(fft_size, points).max(axis=1)
     return spectrum
