@@ -10,7 +10,7 @@
 namespace gr::coprime {
 
 //! What every block has: a lock, the reset port, buffers, outgoing tags and a count of drops.
-class COPRIME_API block_base : virtual public stream_block
+class block_base : virtual public stream_block
 {
 public:
     void reset() override;

@@ -8,7 +8,7 @@
 namespace gr::coprime {
 
 //! A block that reads one stream, and is handed its items in runs that no break interrupts.
-class COPRIME_API one_input_block : public block_base
+class one_input_block : public block_base
 {
 public:
     void forecast(int noutput_items, gr_vector_int& ninput_items_required) override;

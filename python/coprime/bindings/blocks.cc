@@ -119,7 +119,7 @@ void bind_correlogram(py::module& module)
              "window"_a = "rectangular", "alpha"_a = 1.0, "db"_a = false)
         .def("set_averages", &set_averages<correlogram>, "averages"_a,
              "Change how many lag vectors make one output, the unfinished one too.")
-        .def("set_alpha", &correlogram::set_alpha, "alpha"_a,
+        .def("set_alpha", &correlogram::set_alpha, "alpha"_a, without_gil(),
              "Change the weight of the newest spectrum: above 0, and 1 for no smoothing.");
 }
 

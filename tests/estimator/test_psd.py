@@ -97,7 +97,7 @@ def test_a_narrow_tone_in_noise_keeps_its_level(segments, level):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_bands_up_to_50_db_over_the_noise_meet_the_goal(seed):
+def test_bands_up_to_50_db_over_the_noise_are_within_half_a_db_of_welch(seed):
     count = 672 * 1001
     layout = [(-0.3, 0.04, 50), (-0.05, 0.08, 10), (0.22, 0.05, 30)]
     x = noise(count, seed) + sum(band(count, *b, seed=10 * seed + b[2]) for b in layout)
