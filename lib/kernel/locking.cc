@@ -18,6 +18,9 @@ constexpr double least_correlation = 0.3, chance_deviations = 3, certain_correla
 // knows the level of no others.
 constexpr double ignored = 1e-3, only_strong = 1;
 
+// With a prime period, fewer lines than this on one f are placed rightly though they are locked.
+constexpr size_t fewest_lines = 4, positions_per_line = 3;
+
 // The window is itself locked to the pattern: its side lobes, and in a segment of few periods
 // its main lobe, which then reaches from one alias to the next.
 constexpr size_t fewest_matrices = 6, clear_matrices = 8;
@@ -39,6 +42,10 @@ std::string locked_warning(const pattern& pattern)
 locking::locking(const pattern& pattern, size_t matrices, bool is_linear)
     : d_period(pattern.period()),
       d_ignored(is_linear || is_prime(pattern.period()) ? only_strong : ignored),
+      d_fewest_lines(
+          !is_linear && is_prime(pattern.period())
+              ? std::min(fewest_lines, static_cast<size_t>(pattern.size()) / positions_per_line)
+              : 0),
       d_least_correlation(std::clamp(chance_deviations / static_cast<double>(pattern.size()),
                                      least_correlation,
                                      certain_correlation)),
@@ -59,11 +66,7 @@ bool locking::test(fit& fit,
     const double leaked = *std::max_element(spectrum.begin(), spectrum.end()) *
                           (matrices < clear_matrices ? main_lobe : side_lobes);
     for (size_t f = 0; f < matrices; ++f) {
-        double sum = 0; // The linear method's bins may be negative.
-        for (size_t j = 0; j < d_period; ++j) {
-            sum += std::abs(spectrum[bin_of(f, j, matrices, d_period)]);
-        }
-        const double floor = d_ignored * sum / static_cast<double>(d_period) + leaked;
+        const double floor = d_ignored * mean_level(spectrum, f) + leaked;
         for (size_t j = 0; j < d_period; ++j) {
             const size_t bin = bin_of(f, j, matrices, d_period);
             d_weights[bin] = std::abs(spectrum[bin]) + floor;
@@ -71,7 +74,31 @@ bool locking::test(fit& fit,
     }
     fit.shared_misfit(parts, scale, spectrum.data(), d_weights.data(), d_least_correlation,
                       d_shared.data());
-    return *std::max_element(d_shared.begin(), d_shared.end()) > least_misfit;
+    for (size_t f = 0; f < matrices; ++f) {
+        if (d_shared[f] > least_misfit && lines(spectrum, f) >= d_fewest_lines) {
+            return true;
+        }
+    }
+    return false;
+}
+
+double locking::mean_level(const std::vector<double>& spectrum, size_t f) const
+{
+    double sum = 0; // The linear method's bins may be negative.
+    for (size_t j = 0; j < d_period; ++j) {
+        sum += std::abs(spectrum[bin_of(f, j, d_shared.size(), d_period)]);
+    }
+    return sum / static_cast<double>(d_period);
+}
+
+size_t locking::lines(const std::vector<double>& spectrum, size_t f) const
+{
+    const double mean = mean_level(spectrum, f);
+    size_t count = 0;
+    for (size_t j = 0; j < d_period; ++j) {
+        count += spectrum[bin_of(f, j, d_shared.size(), d_period)] > mean ? 1 : 0;
+    }
+    return count;
 }
 
 } // namespace gr::coprime::kernel

@@ -24,8 +24,13 @@ public:
               const std::vector<double>& spectrum);
 
 private:
+    double mean_level(const std::vector<double>& spectrum, size_t f) const;
+    //! How many of the bins that fold onto f stand over their mean.
+    size_t lines(const std::vector<double>& spectrum, size_t f) const;
+
     const size_t d_period;
     const double d_ignored;
+    const size_t d_fewest_lines;
     const double d_least_correlation;
     std::vector<double> d_weights;
     std::vector<double> d_shared;
