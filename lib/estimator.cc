@@ -173,7 +173,7 @@ bool estimator::take_into(estimate& result)
     const bool solved = mean.terms > 0 && method.solve(mean, result.density.data());
     if (solved) {
         if (result.lower.size() == bins && result.upper.size() == bins) {
-            method.write_bounds(result.density.data(), result.lower.data(), result.upper.data());
+            method.write_bounds(result.lower.data(), result.upper.data());
         }
         for (auto* levels : {&result.density, &result.lower, &result.upper}) {
             for (double& level : *levels) {

@@ -17,11 +17,15 @@ class bounds
 public:
     bounds(size_t period, size_t size, size_t matrices);
 
-    //! \p fit still holds the matrices, with their \p loading, from which \p spectrum was solved.
+    /*!
+     * \p fit still holds the matrices, with their \p loading, from which \p spectrum was solved.
+     * \p unshared is the part of Welch's variance that our segments do not have in common with it.
+     */
     void find(fit& fit,
               const std::vector<double>& spectrum,
               const std::vector<double>& loading,
               double segments,
+              double unshared,
               double* lower,
               double* upper);
 

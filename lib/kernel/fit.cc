@@ -10,6 +10,7 @@
 
 #include "kernel/aliasing-inl.h"
 #include "kernel/cholesky-inl.h"
+#include "kernel/information-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::coprime::kernel::HWY_NAMESPACE {
@@ -171,52 +172,25 @@ public:
     void prepare_variances() override
     {
         if (!d_information) {
-            d_information = std::make_unique<information>(round_up(d_period, 2), d_size);
+            d_information = std::make_unique<information>(d_positions, d_turns);
         }
     }
 
-    void variances(const double* spectrum, const double* segments, double* bins) override
+    void
+    variances(const double* spectrum, const double* segments, double* bins, double* steps) override
     {
-        const auto& [columns, matrix, inverse_factor] = *d_information;
-        const size_t count = matrix.columns();
         for (size_t first = 0; first < d_matrices; first += lanes) {
             fold(spectrum, first);
             factorise(d_factor, &d_inverse_factor);
-            whiten_steering_vectors(columns);
-            const reals weight = gather_one(segments, first);
-            for (size_t j = 0; j < count; j += 2) {
-                for (size_t k = 0; k <= j; k += 2) {
-                    const auto g = row_products(columns[j], columns[k], d_size, 0, d_size);
-                    const reals prior = all(j == k ? 1 : 0);
-                    matrix[j][k] = hn::MulAdd(weight, norm(g.a), prior);
-                    matrix[j][k + 1] = weight * norm(g.b);
-                    matrix[j + 1][k] = weight * norm(g.c);
-                    matrix[j + 1][k + 1] = hn::MulAdd(weight, norm(g.d), prior);
-                }
-            }
-            factorise(matrix, &inverse_factor);
-            for (size_t j = 0; j < d_period; ++j) {
-                d_bins[1][j] = all(0);
-                for (size_t k = j; k < count; ++k) {
-                    add_product(d_bins[1][j], inverse_factor[j][k], inverse_factor[j][k]);
-                }
-            }
+            d_information->invert(d_inverse_factor, d_bins[0], gather_one(segments, first));
+            gather(steps, first, d_bins[2]);
+            d_information->apply(d_bins[1], d_bins[2]);
             scatter(d_bins[1], first, bins);
+            scatter(d_bins[2], first, steps);
         }
     }
 
 private:
-    struct information {
-        information(size_t bins, size_t size)
-            : columns(bins, size), matrix(bins, bins), inverse_factor(bins, bins)
-        {
-        }
-
-        grid<complexes> columns;
-        grid<reals> matrix;
-        grid<reals> inverse_factor;
-    };
-
     size_t used_lanes(size_t first) const { return std::min(lanes, d_matrices - first); }
     size_t f_of(size_t first, size_t lane) const { return std::min(first + lane, d_matrices - 1); }
 
@@ -453,26 +427,6 @@ private:
             }
         }
         return trace.re;
-    }
-
-    //! Row j becomes sqrt(s_j) * U^H * a_j.
-    void whiten_steering_vectors(const grid<complexes>& columns) const
-    {
-        const size_t size = d_positions.size();
-        for (size_t j = 0; j < d_period; ++j) {
-            complexes* const row = columns[j];
-            for (size_t k = 0; k < size; ++k) {
-                assign(row[k], 0);
-            }
-            const reals amplitude = hn::Sqrt(d_bins[0][j]);
-            for (size_t a = 0; a < size; ++a) {
-                const auto turn = d_turns[d_positions[a] * j % d_period];
-                const complexes entry = complexes{all(turn.real()), all(turn.imag())} * amplitude;
-                for (size_t k = a; k < size; ++k) {
-                    add_product(row[k], entry, d_inverse_factor[a][k]);
-                }
-            }
-        }
     }
 
     const std::vector<size_t> d_positions;

@@ -77,8 +77,12 @@ public:
     //! Allocates what variances() needs.
     virtual void prepare_variances() = 0;
 
-    //! The diagonal of (J + I)^-1, where J[j, k] = segments[f] * s_j * s_k * |a_j^H C^-1 a_k|^2.
-    virtual void variances(const double* spectrum, const double* segments, double* bins) = 0;
+    /*!
+     * With J[j, k] = segments[f] * s_j * s_k * |a_j^H C^-1 a_k|^2, puts the diagonal of (J + I)^-1
+     * into \p bins, and multiplies \p steps by that inverse.
+     */
+    virtual void
+    variances(const double* spectrum, const double* segments, double* bins, double* steps) = 0;
 };
 
 } // namespace gr::coprime::kernel

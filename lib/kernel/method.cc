@@ -14,6 +14,9 @@ namespace gr::coprime::kernel {
 
 namespace {
 
+//! A blurred spectrum stands for Welch on shorter segments, which has this much scatter of its own.
+constexpr double unshared_variance = 0.5;
+
 class of_snapshots : public method
 {
 public:
@@ -74,13 +77,12 @@ public:
                      const std::vector<double>& window)
         : d_solver(pattern, pattern.fft_size(fft_size), name),
           d_window(fit_window(window, fft_size, d_solver.bins(), pattern.period())),
-          d_sums(pattern, d_window.weights, most_parts), d_bins(fft_size),
-          d_is_positive(name == "adaptive")
+          d_sums(pattern, d_window.weights, most_parts)
     {
         d_sums.mean_of_parts(d_parts);
-        if (d_bins != d_solver.bins()) {
-            d_rebinning.emplace(d_solver.bins(), d_bins, d_window.blur);
-            d_solved.resize(3 * d_solver.bins());
+        if (static_cast<size_t>(fft_size) != d_solver.bins()) {
+            d_rebinning.emplace(d_solver.bins(), fft_size, d_window.blur, name == "adaptive");
+            d_solved.resize(2 * d_solver.bins());
         }
     }
 
@@ -93,7 +95,7 @@ public:
             return false;
         }
         if (d_rebinning) {
-            d_rebinning->apply(d_solved.data(), d_is_positive, spectrum);
+            d_rebinning->apply(d_solved.data(), spectrum);
         }
         return true;
     }
@@ -104,20 +106,16 @@ public:
         return d_solver.has_bounds();
     }
 
-    void write_bounds(const double* spectrum, double* lower, double* upper) override
+    void write_bounds(double* lower, double* upper) override
     {
         if (!d_rebinning) {
             d_solver.write_bounds(lower, upper);
             return;
         }
-        double* const solved_lower = &d_solved[d_solver.bins()];
-        double* const solved_upper = &d_solved[2 * d_solver.bins()];
-        d_solver.write_bounds(solved_lower, solved_upper);
-        d_rebinning->apply_lower(d_solved.data(), solved_lower, spectrum, lower);
-        d_rebinning->apply(solved_upper, true, upper);
-        for (size_t bin = 0; bin < d_bins; ++bin) {
-            upper[bin] = std::max(upper[bin], spectrum[bin]);
-        }
+        double* const solved_upper = &d_solved[d_solver.bins()];
+        d_solver.write_bounds(d_solved.data(), solved_upper,
+                              d_window.blur > 0 ? unshared_variance : 0);
+        d_rebinning->apply_to_bounds(d_solved.data(), solved_upper, lower, upper);
     }
 
     bool is_locked() override
@@ -130,11 +128,9 @@ private:
     unfolding d_solver;
     const fitted_window d_window;
     cross_spectrum d_sums;
-    const size_t d_bins;
-    const bool d_is_positive;
     std::vector<triangles> d_parts;
     std::optional<rebinning> d_rebinning;
-    std::vector<double> d_solved; // the spectrum and its two bounds
+    std::vector<double> d_solved; // the spectrum, and then its two bounds
 };
 
 } // namespace

@@ -29,8 +29,8 @@ public:
 
     //! False where there are none.
     virtual bool prepare_bounds() { return false; }
-    //! These two are about the last solve(), which wrote \p spectrum.
-    virtual void write_bounds(const double* /*spectrum*/, double* /*lower*/, double* /*upper*/) {}
+    //! These two are about the last solve().
+    virtual void write_bounds(double* /*lower*/, double* /*upper*/) {}
     virtual bool is_locked() { return false; }
 };
 

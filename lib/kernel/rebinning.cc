@@ -13,16 +13,26 @@ constexpr double pole = -0.2679491924311227; // sqrt(3) - 2, of the cubic B-spli
 constexpr size_t settling = 28;              // The pole's powers then vanish in a double.
 constexpr double blur_reach = 5;             // deviations, down to the Blackman-Harris lobe's foot
 constexpr double widest_step = 0.5;          // in old bins
+//! The spline's error midway between two bins, over the fourth difference of its coefficients.
+constexpr double error_per_roughness = 0.025;
+//! How much stronger or weaker than the Gaussian's the skirt of a short window's lobe may be.
+constexpr double skirt = 0.08; // nepers, for each squared deviation from its centre
+
+double fourth_root(double x) { return std::sqrt(std::sqrt(x)); }
+double fourth_power(double x) { return (x * x) * (x * x); }
 
 } // namespace
 
-rebinning::rebinning(size_t from, size_t to, double blur) : d_to(to), d_coefficients(from)
+rebinning::rebinning(size_t from, size_t to, double blur, bool is_positive)
+    : d_to(to), d_is_positive(is_positive), d_knots(from), d_coefficients(from)
 {
     const double step = std::min(blur, widest_step);
     const int reach = blur > 0 ? static_cast<int>(std::ceil(blur_reach * blur / step)) : 0;
     for (int i = -reach; i <= reach; ++i) {
         d_offsets.push_back(i * step);
-        d_weights.push_back(i == 0 ? 1 : std::exp(-0.5 * std::pow(i * step / blur, 2)));
+        const double squared_deviations = i == 0 ? 0 : std::pow(i * step / blur, 2);
+        d_weights.push_back(std::exp(-0.5 * squared_deviations));
+        d_leeways.push_back(std::exp(skirt * squared_deviations));
     }
     const double total = std::accumulate(d_weights.begin(), d_weights.end(), 0.0);
     for (double& weight : d_weights) {
@@ -30,12 +40,14 @@ rebinning::rebinning(size_t from, size_t to, double blur) : d_to(to), d_coeffici
     }
 }
 
-double rebinning::place(size_t bin) const
+rebinning::point rebinning::locate(size_t bin, double offset) const
 {
-    const size_t from = d_coefficients.size(), centre = d_to / 2, old_centre = from / 2;
-    return (static_cast<double>(bin) - static_cast<double>(centre)) * static_cast<double>(from) /
-               static_cast<double>(d_to) +
-           static_cast<double>(old_centre);
+    const size_t from = d_knots.size(), centre = d_to / 2, old_centre = from / 2;
+    const double place = (static_cast<double>(bin) - static_cast<double>(centre)) *
+                             static_cast<double>(from) / static_cast<double>(d_to) +
+                         static_cast<double>(old_centre) + offset;
+    const double left = std::floor(place);
+    return {wrap(left), wrap(left + 1), place - left};
 }
 
 size_t rebinning::wrap(double index) const
@@ -48,6 +60,7 @@ size_t rebinning::wrap(double index) const
 void rebinning::fit_spline()
 {
     auto& c = d_coefficients;
+    std::copy(d_knots.begin(), d_knots.end(), c.begin());
     for (int direction = 0; direction < 2; ++direction) {
         double carried = 0;
         for (size_t i = settling; i > 0; --i) {
@@ -61,46 +74,63 @@ void rebinning::fit_spline()
     }
 }
 
-void rebinning::apply(const double* spectrum, bool in_db, double* out)
+double rebinning::spline(const point& at) const
 {
-    const double* const end = spectrum + d_coefficients.size();
-    in_db = in_db && *std::min_element(spectrum, end) > 0;
-    std::transform(spectrum, end, d_coefficients.begin(),
-                   [in_db](double value) { return in_db ? std::log(value) : value; });
+    const auto& c = d_coefficients;
+    const double t = at.share, u = 1 - t;
+    const double value =
+        (c[wrap(static_cast<double>(at.left) - 1)] * u * u * u +
+         c[at.left] * (4 - 3 * t * t * (2 - t)) + c[at.right] * (4 - 3 * u * u * (2 - u)) +
+         c[wrap(static_cast<double>(at.right) + 1)] * t * t * t) /
+        6;
+    // Beside a strong tone the spline rings, which would cut a notch into the floor.
+    return d_is_positive ? std::max(value, std::min(d_knots[at.left], d_knots[at.right])) : value;
+}
+
+double rebinning::roughness(size_t bin) const
+{
+    const auto c = [&](int offset) {
+        return d_coefficients[wrap(static_cast<double>(bin) + offset)];
+    };
+    return std::abs(c(-2) + c(2) - 4 * (c(-1) + c(1)) + 6 * c(0));
+}
+
+void rebinning::apply(const double* spectrum, double* out)
+{
+    std::transform(spectrum, spectrum + d_knots.size(), d_knots.begin(),
+                   [this](double value) { return d_is_positive ? fourth_root(value) : value; });
     fit_spline();
     for (size_t bin = 0; bin < d_to; ++bin) {
         out[bin] = 0;
         for (size_t i = 0; i < d_offsets.size(); ++i) {
-            const double at = place(bin) + d_offsets[i], left = std::floor(at);
-            const double t = at - left, u = 1 - t;
-            const double value = (d_coefficients[wrap(left - 1)] * u * u * u +
-                                  d_coefficients[wrap(left)] * (4 - 3 * t * t * (2 - t)) +
-                                  d_coefficients[wrap(left + 1)] * (4 - 3 * u * u * (2 - u)) +
-                                  d_coefficients[wrap(left + 2)] * t * t * t) /
-                                 6;
-            out[bin] += d_weights[i] * (in_db ? std::exp(value) : value);
+            const double value = spline(locate(bin, d_offsets[i]));
+            out[bin] += d_weights[i] * (d_is_positive ? fourth_power(value) : value);
         }
     }
 }
 
-void rebinning::apply_lower(const double* spectrum,
-                            const double* lower,
-                            const double* out,
-                            double* out_lower)
+void rebinning::apply_to_bounds(const double* lower,
+                                const double* upper,
+                                double* out_lower,
+                                double* out_upper) const
 {
+    const auto sure_share = [&](size_t old) {
+        return lower[old] > 0 ? lower[old] / fourth_power(d_knots[old]) : 0;
+    };
+    const auto headroom = [&](size_t old) { return fourth_root(upper[old]) - d_knots[old]; };
     for (size_t bin = 0; bin < d_to; ++bin) {
-        double sure = 0, whole = 0;
+        out_lower[bin] = out_upper[bin] = 0;
         for (size_t i = 0; i < d_offsets.size(); ++i) {
-            const double at = place(bin) + d_offsets[i];
-            const size_t left = wrap(std::floor(at)), right = wrap(std::ceil(at));
-            const double level = d_weights[i] * (spectrum[left] + spectrum[right]);
-            if (level > 0) {
-                whole += level;
-                sure +=
-                    level * std::min(lower[left] / spectrum[left], lower[right] / spectrum[right]);
-            }
+            const point at = locate(bin, d_offsets[i]);
+            const double value = spline(at);
+            const double error = error_per_roughness * 4 * at.share * (1 - at.share) *
+                                 std::max(roughness(at.left), roughness(at.right));
+            const double sure = std::min(sure_share(at.left), sure_share(at.right));
+            const double high = value + error + std::max(headroom(at.left), headroom(at.right));
+            out_lower[bin] +=
+                d_weights[i] / d_leeways[i] * fourth_power(std::max(value - error, 0.0)) * sure;
+            out_upper[bin] += d_weights[i] * d_leeways[i] * fourth_power(high);
         }
-        out_lower[bin] = whole > 0 ? out[bin] * sure / whole : 0;
     }
 }
 

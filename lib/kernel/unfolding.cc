@@ -165,14 +165,14 @@ void unfolding::prepare_bounds()
     }
 }
 
-void unfolding::write_bounds(double* lower, double* upper)
+void unfolding::write_bounds(double* lower, double* upper, double unshared)
 {
     if (d_power == 0 || !d_bounds) {
         std::fill_n(lower, bins(), 0.0);
         std::fill_n(upper, bins(), 0.0);
         return;
     }
-    d_bounds->find(*d_fit, d_solution, d_loading, d_segments, lower, upper);
+    d_bounds->find(*d_fit, d_solution, d_loading, d_segments, unshared, lower, upper);
     for (size_t bin = 0; bin < bins(); ++bin) {
         lower[bin] *= d_power;
         upper[bin] *= d_power;

@@ -42,8 +42,8 @@ public:
     //! Whether this method and period have bounds.
     bool has_bounds() const { return d_springs && d_period <= longest_bounded_period; }
     void prepare_bounds();
-    //! Of the last solve(), after prepare_bounds().
-    void write_bounds(double* lower, double* upper);
+    //! Of the last solve(), after prepare_bounds(). See bounds::find() for \p unshared.
+    void write_bounds(double* lower, double* upper, double unshared = 0);
 
     //! Whether disjoint parts of what solve() last got show a signal that is locked to the pattern.
     bool is_locked(const std::vector<triangles>& parts);

@@ -2,10 +2,12 @@
 """Seeded signals, and the outside definitions of a spectrum and a score."""
 
 import numpy as np
+import scipy.fft
 import scipy.signal
 from gnuradio import coprime
 
 PATTERN = coprime.pattern(3, 7)
+PRIME = coprime.pattern(3, 7, period="prime")
 RULER = coprime.pattern.from_positions(13, [0, 1, 3, 9])
 PATTERNS = [
     PATTERN,
@@ -62,3 +64,15 @@ def assert_close(actual, expected, tolerance=1e-5):
     assert np.shape(actual) == np.shape(expected)
     assert np.size(expected) > 0
     assert np.abs(actual - expected).max() <= tolerance * np.abs(expected).max()
+
+
+def welch_of_segments(x, pattern, bins):
+    """Welch's spectrum on the very segments that the estimator takes for this number of bins."""
+    if bins < 6 * pattern.period:  # It then imitates segments as short as the window.
+        return welch(x, bins)
+    length = pattern.fft_size(bins)
+    window = scipy.signal.get_window("blackmanharris", bins)
+    starts = np.lib.stride_tricks.sliding_window_view(x, length)[:: length // 2]
+    pieces = np.array_split(starts[:, :bins], 1 + len(starts) // 2000)
+    power = sum((abs(scipy.fft.fft(piece * window)) ** 2).sum(axis=0) for piece in pieces)
+    return np.fft.fftshift(power) / len(starts) / (window @ window)

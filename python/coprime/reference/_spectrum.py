@@ -63,9 +63,8 @@ def _segment(pattern: Any, at_least: int) -> int:
     return int(at_least + -at_least % (2 * pattern.period))
 
 
-def _rebin(levels: Array, size: int, blur: float, in_db: bool) -> Array:
-    in_db = in_db and levels.min() > 0
-    knots = np.log(levels) if in_db else levels
+def _rebin(levels: Array, size: int, blur: float, positive: bool) -> Array:
+    knots = levels**0.25 if positive else levels
     spline = CubicSpline(np.arange(len(knots) + 1), np.r_[knots, knots[0]], bc_type="periodic")
     offsets, weights = np.zeros(1), np.ones(1)
     if blur > 0:
@@ -73,6 +72,10 @@ def _rebin(levels: Array, size: int, blur: float, in_db: bool) -> Array:
         reach = np.ceil(5 * blur / step)
         offsets = np.arange(-reach, reach + 1) * step
         weights = np.exp(-0.5 * (offsets / blur) ** 2)
-    places = (np.arange(size) - size // 2) * len(levels) / size + len(levels) // 2
-    values = spline(places[:, None] + offsets)
-    return np.average(np.exp(values) if in_db else values, axis=1, weights=weights)
+    centres = (np.arange(size) - size // 2) * len(levels) / size + len(levels) // 2
+    places = centres[:, None] + offsets
+    values = spline(places)
+    if positive:
+        least = np.minimum(knots, np.roll(knots, -1))[np.floor(places).astype(int) % len(knots)]
+        values = np.maximum(values, least) ** 4
+    return np.average(values, axis=1, weights=weights)

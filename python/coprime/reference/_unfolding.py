@@ -34,24 +34,46 @@ def unfolder(
     pattern: Any, matrices: ArrayLike, averages: int, method: str = "adaptive", db: bool = False
 ) -> Array:
     """Spectra of `matrices`, which is indexed as `cross_spectra` returns it."""
-    period = pattern.period
-    steering = np.exp(2j * np.pi * np.outer(pattern.positions, np.arange(period)) / period)
+    a = steering(pattern)
     solve = {
-        "linear": lambda r: _least_squares(steering, r),
-        "adaptive": lambda r: _most_likely(steering, r, averages),
+        "linear": lambda r: _least_squares(a, r),
+        "adaptive": lambda r: _most_likely(a, r, averages),
     }[method]
     spectra = np.array([solve(r) for r in np.asarray(matrices, complex)])
     return decibels(spectra) if db else spectra
 
 
-def _ascending(aliases: Array) -> Array:
+def steering(pattern: Any) -> Array:
+    """A, with a row for each position and a column for each alias."""
+    period = pattern.period
+    return np.exp(2j * np.pi * np.outer(pattern.positions, np.arange(period)) / period)
+
+
+def loading(r: Array) -> Array:
+    """A column of what is added to each matrix's diagonal."""
+    least = 1e-6 * _power(r)
+    negative = -2 * np.linalg.eigvalsh(r)[:, :1]
+    return least * 2 ** np.ceil(np.log2(np.maximum(negative / least, 1)))
+
+
+def by_alias(spectrum: Array, count: int) -> Array:
+    """The inverse of `ascending`, for `count` values of f."""
+    return np.fft.ifftshift(spectrum).reshape(-1, count).T
+
+
+def ascending(aliases: Array) -> Array:
     """From [f, j] to bin f + jF, lowest frequency first."""
     return np.fft.fftshift(aliases.T.ravel())
 
 
+def _power(r: Array) -> Array:
+    diagonals = np.diagonal(r, axis1=1, axis2=2).real
+    return diagonals.mean(axis=1, keepdims=True).clip(0) + 1e-12 * diagonals.mean()
+
+
 def _least_squares(a: Array, r: Array) -> Array:
     design = np.einsum("aj,bj->abj", a, a.conj()).reshape(-1, a.shape[1])
-    return _ascending(np.linalg.lstsq(design, r.reshape(len(r), -1).T, rcond=None)[0].T.real)
+    return ascending(np.linalg.lstsq(design, r.reshape(len(r), -1).T, rcond=None)[0].T.real)
 
 
 def _most_likely(a: Array, r: Array, segments: int) -> Array:
@@ -62,11 +84,8 @@ def _most_likely(a: Array, r: Array, segments: int) -> Array:
         return np.zeros(count * period)
 
     # 1. Load
-    values = np.linalg.eigvalsh(r / scale)
-    power = values.mean(axis=1, keepdims=True).clip(0) + 1e-12
-    doublings = np.ceil(np.log2(np.maximum(-2 * values[:, :1] / (1e-6 * power), 1)))
-    r = r / scale + (1e-6 * power * 2**doublings)[:, None] * np.eye(size)
-    ceiling = np.log(_ascending(10 * power * np.ones(period)))
+    ceiling = np.log(ascending(10 * _power(r) / scale * np.ones(period)))
+    r = (r + loading(r)[:, None] * np.eye(size)) / scale
     floor = ceiling + np.log(1e-7 / (2 * period))
 
     # 2. Start
@@ -75,17 +94,17 @@ def _most_likely(a: Array, r: Array, segments: int) -> Array:
     around = np.concatenate([r * turn, r, r / turn])
     pooled = [around[f - reach : f + reach + 1].mean(axis=0) for f in range(count, 2 * count)]
     capon = size / period / (a.conj() * np.linalg.solve(pooled, a[None])).sum(axis=1).real
-    level = previous = np.log(_ascending(capon))
+    level = previous = np.log(ascending(capon))
     springs, trusted = np.ones(len(level) - 1), segments
 
     for i in range(21):
         # 3. Compare
         y = np.clip(level + (0.85 if 4 <= i < 20 else 0) * (level - previous), floor, ceiling)
         s = np.exp(y)
-        model = (a * np.fft.ifftshift(s).reshape(period, count).T[:, None]) @ a.conj().T
+        model = (a * by_alias(s, count)[:, None]) @ a.conj().T
         b = np.linalg.solve(model, a[None])
-        q = np.maximum(s * _ascending((a.conj() * b).sum(axis=1).real), 1e-12)
-        p = np.maximum(s * _ascending((b.conj() * (r @ b)).sum(axis=1).real), 1e-6 * q)
+        q = np.maximum(s * ascending((a.conj() * b).sum(axis=1).real), 1e-12)
+        p = np.maximum(s * ascending((b.conj() * (r @ b)).sum(axis=1).real), 1e-6 * q)
 
         # 4. Learn
         if i in range(4, 20, 6):
