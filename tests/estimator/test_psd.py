@@ -3,11 +3,13 @@
 
 import numpy as np
 import pytest
+import scipy.signal
 from gnuradio import coprime
 from gnuradio.coprime import reference
 from support.signals import (
     PATTERN,
     PATTERNS,
+    PRIME,
     assert_close,
     band,
     db,
@@ -107,14 +109,56 @@ def test_bands_up_to_50_db_over_the_noise_are_within_half_a_db_of_welch(seed):
 def test_limit_a_pulse_train_between_the_positions_is_invisible():
     x = np.arange(672 * 20) % PATTERN.period == 1
     assert not coprime.psd(x)[1].any()
-    assert coprime.psd(x, pattern=coprime.pattern(3, 5))[1].any()
+    assert coprime.psd(x, pattern=PRIME)[1].any()
 
 
 def test_limit_tones_a_multiple_of_the_snapshot_rate_apart_leave_ghosts():
     pair = (0.1, 0.1 + 12 / 42)
     x = tone(672 * 201, pair[0]) - tone(672 * 201, pair[1])
     elsewhere = ~near(pair[0]) & ~near(pair[1])
-    ghosts = [coprime.psd(x, pattern=p, fft_size=3360)[1] for p in (PATTERN, coprime.pattern(3, 5))]
-    here, there = (g.reshape(672, 5).max(1)[elsewhere[::2]].max() / g.max() for g in ghosts)
-    assert db(here) > -20
-    assert db(there) < -60
+    with pytest.warns(UserWarning, match="locked"):
+        locked = coprime.psd(x)[1]
+    free = coprime.psd(x, pattern=PRIME, fft_size=1344)[1]
+    assert db(locked[elsewhere].max() / locked.max()) > -20
+    assert db(free[elsewhere].max() / free.max()) < -60
+
+
+@pytest.mark.parametrize("window", ["blackmanharris", "hann", ("kaiser", 9), np.hamming(256)])
+@pytest.mark.parametrize("scaling", ["density", "spectrum"])
+@pytest.mark.parametrize("one_sided", [False, True])
+def test_scipys_arguments_mean_what_they_do_there(window, scaling, one_sided):
+    # With every sample kept, "linear" is Welch itself.
+    x, everything = scene(20_000).real, coprime.pattern.from_positions(2, [0, 1])
+    shared = {"window": window, "scaling": scaling, "return_onesided": one_sided}
+    hertz, expected = scipy.signal.welch(x, 48e3, nperseg=256, detrend=False, **shared)
+    actual = coprime.psd(x, 48e3, everything, "linear", 256.0, **shared)
+    assert_close(actual[0], np.sort(hertz), 1e-12)
+    assert_close(actual[1], expected[np.argsort(hertz)])
+
+
+@pytest.mark.parametrize("bins", [1000, 1001])
+def test_one_side_holds_all_the_power(bins):
+    x = 2 + noise(200_000).real + 3 * tone(200_000, 0.11).real
+    hertz, density = coprime.psd(x, 10, PRIME, fft_size=bins, return_onesided=True)
+    assert_close(hertz, np.fft.rfftfreq(bins, 0.1), 1e-12)
+    assert density.sum() * hertz[1] == pytest.approx(4 + 0.5 + 4.5, rel=0.01)
+
+
+def test_complex_input_keeps_both_sides():
+    with pytest.warns(UserWarning, match="two sides"):
+        assert len(coprime.psd(noise(5000), return_onesided=True)[1]) == 1344
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("amplitude", [1e-24, 1e-18, 1e16, 1e18])
+def test_any_amplitude_whose_square_does_not_overflow(method, amplitude):
+    x = noise(672 * 30) + tone(672 * 30, 0.123)
+    scaled = coprime.psd(np.float32(amplitude) * x, method=method)[1]
+    assert_close(scaled / amplitude**2, coprime.psd(x, method=method)[1], 1e-4)
+
+
+@pytest.mark.parametrize("method", ["adaptive", "linear"])
+@pytest.mark.parametrize("pattern", [*PATTERNS, coprime.pattern(2, 3, extended=False)], ids=str)
+def test_white_noise_reads_its_variance_in_the_shortest_segment(pattern, method):
+    density = coprime.psd(noise(200_000), 1, pattern, method, 2 * pattern.period)[1]
+    assert density.mean() == pytest.approx(1, abs=0.03)
