@@ -19,6 +19,7 @@ from PyQt5 import Qt, sip
 
 FULL_RATE = 20e6
 RATES = (48e3, 250e3, 2.4e6, FULL_RATE)
+BUFFERED = 0.01  # seconds, at least. With less, handing 20 MS/s over costs more than any sink.
 BINS = 1024
 SIZE = (960, 600)
 TONE_BIN = 640
@@ -49,6 +50,9 @@ class Bench:
         # Old samples wait behind a simulation's gain, but not behind a radio's.
         chain = (self.gain, throttle) if queued else (throttle, self.gain)
         self.graph.connect(self.source, *chain)
+        for block in (self.source, *chain):
+            block.set_log_level("warn")  # It would log the next line into the table.
+            block.set_min_output_buffer(int(BUFFERED * rate))
         layout = Qt.QVBoxLayout(self.window)
         if sink == STOCK:
             from gnuradio import qtgui
