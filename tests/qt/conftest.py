@@ -6,6 +6,9 @@ import sys
 
 import pytest
 
+# Tests import the plots without the window, which would have loaded this binding first.
+os.environ.setdefault("PYQTGRAPH_QT_LIB", "PyQt5")
+
 
 @pytest.fixture(scope="session")
 def x_server():

@@ -35,7 +35,10 @@ class Notice(QtWidgets.QLabel):
     """Lies over the bottom of `below` while it has a text, so that it never moves the plots."""
 
     def __init__(self, parent: QtWidgets.QWidget, below: QtWidgets.QWidget) -> None:
-        super().__init__(parent, wordWrap=True, textFormat=QtCore.Qt.PlainText, margin=4)
+        super().__init__(parent)
+        self.setTextFormat(QtCore.Qt.PlainText)
+        self.setWordWrap(True)
+        self.setMargin(4)
         self.setStyleSheet(f"color: {_WARNING_COLOUR}; background: {_NOTICE_BACKGROUND}")
         self.setAlignment(QtCore.Qt.AlignCenter)
         self._below = below

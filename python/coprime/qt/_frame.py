@@ -63,6 +63,12 @@ class Frame:
         return text.getvalue()
 
 
+def level_over(share: float, levels: Reals) -> float:
+    """That share of the levels lies under it. np.percentile takes ten times as long."""
+    rank = int(share * len(levels))
+    return float(np.partition(levels, rank)[rank])
+
+
 def _cell(text: str) -> str:
     """A spreadsheet would take some labels for formulas."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

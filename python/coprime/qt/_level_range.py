@@ -3,15 +3,13 @@
 
 import math
 
-import numpy as np
-
-from ._frame import EMPTY, LOWER, UPPER, Frame
+from ._frame import EMPTY, LOWER, UPPER, Frame, level_over
 
 _STEP = 10  # dB
 _DEEPEST = 130  # dB under the peak; lower levels are the rounding of float samples
 _LEAST_SPAN = 40  # dB, so that noise alone looks flat
 _HEADROOM = 0.22  # of the signal's span, for the signals' labels
-_FLOOR_PERCENTILE = 5
+_FLOOR_SHARE = 0.05
 _PATIENCE = 4.0  # seconds before the range shrinks, so that bursts do not pump it
 
 
@@ -31,7 +29,7 @@ class LevelRange:
         if not curves:
             return self._range
         peak = max(levels.max() for levels in curves)
-        floor = min(np.percentile(levels, _FLOOR_PERCENTILE) for levels in curves)
+        floor = min(level_over(_FLOOR_SHARE, levels) for levels in curves)
         floor = max(floor, peak - _DEEPEST) - _STEP / 2
         top = max(peak + _HEADROOM * (peak - floor), floor + _LEAST_SPAN)
         wanted = _STEP * math.floor(floor / _STEP), _STEP * math.ceil(top / _STEP)

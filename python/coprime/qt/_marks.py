@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from .._signals import Signal
-from ._frame import EMPTY, LOWER, Frame
+from ._frame import EMPTY, LOWER, Frame, level_over
 
 # An unconfirmed peak this many dB over the floor would be taken for a signal.
 _GHOST_HEIGHT = 14
-_FLOOR_PERCENTILE = 20
+_FLOOR_SHARE = 0.2
 
 
 def with_marks(frame: Frame, wraps: bool) -> Frame:
@@ -23,7 +23,7 @@ def with_marks(frame: Frame, wraps: bool) -> Frame:
     doubtful &= (levels >= np.roll(levels, 1)) & (levels >= np.roll(levels, -1))
     for first, last in extents:
         doubtful[np.arange(first, last + 1) % len(levels)] = False
-    doubtful &= levels > np.percentile(levels, _FLOOR_PERCENTILE) + _GHOST_HEIGHT
+    doubtful &= levels > level_over(_FLOOR_SHARE, levels) + _GHOST_HEIGHT
     ghost = int(np.where(doubtful, levels, -np.inf).argmax()) if doubtful.any() else None
     return replace(frame, extents=extents, ghost=ghost)
 

@@ -4,11 +4,12 @@
 from typing import Any
 
 import numpy as np
+import pyqtgraph as pg
 from PyQt5 import QtCore, QtGui
 
 from .._arrays import decibels
 from ._frame import LOWER, MAX_HOLD, UPPER, WELCH, Frame
-from ._view import Layer, Plot, View, hertz, pg
+from ._view import Layer, Plot, View, hertz
 
 COLOURS: dict[int | str, str] = {
     **dict(
@@ -73,18 +74,25 @@ class _Grid(_FrameLayer):
     def __init__(self, view: View, axes: list[pg.AxisItem]) -> None:
         super().__init__(view, -1)
         self._axes = axes
+        self._lines: list[QtCore.QLineF] = []
+
+    def view_changed(self, *_: object) -> None:
+        self._lines = []
+        super().view_changed()
 
     def paint(self, painter: QtGui.QPainter, *_: Any) -> None:
+        self._lines = self._lines or self._find_lines()
+        painter.setPen(QtGui.QColor(_GRID_COLOUR))
+        painter.drawLines(self._lines)
+
+    def _find_lines(self) -> list[QtCore.QLineF]:
         width, height = self.view.width(), self.view.height()
         xs, ys = (
             [value for _, values in axis.tickValues(*axis.range, length) for value in values]
             for axis, length in zip(self._axes, (width, height), strict=True)
         )
-        painter.setPen(pg.mkPen(_GRID_COLOUR))
-        painter.drawLines(
-            [QtCore.QLineF(x, 0, x, height) for x in map(self.x_of, xs)]
-            + [QtCore.QLineF(0, y, width, y) for y in map(self.y_of, ys)]
-        )
+        upright = [QtCore.QLineF(x, 0, x, height) for x in map(self.x_of, xs)]
+        return upright + [QtCore.QLineF(0, y, width, y) for y in map(self.y_of, ys)]
 
 
 class _Bounds(_FrameLayer):

@@ -44,14 +44,12 @@ class Toolbar(QtWidgets.QToolBar):
 
     def _add_switch(self, name: str, text: str, tip: str) -> None:
         action = self.addAction(text)
-        action.setObjectName(name)
         action.setCheckable(True)
-        action.setToolTip(tip)
         action.triggered.connect(lambda checked: self.changed.emit(name, checked))
-        self._followers[name] = action.setChecked
+        self._register(action, name, tip, action.setChecked)
 
     def _add_choice(self, name: str, values: Iterable[Any], form: str, tip: str) -> None:
-        box = QtWidgets.QComboBox(objectName=name, toolTip=tip)
+        box = QtWidgets.QComboBox()
         for value in values:
             box.addItem(form.format(value), value)
 
@@ -64,11 +62,11 @@ class Toolbar(QtWidgets.QToolBar):
             box.setCurrentText(text)
 
         box.activated.connect(lambda index: self.changed.emit(name, box.itemData(index)))
-        self._followers[name] = follow
+        self._register(box, name, tip, follow)
         self.addWidget(box)
 
     def _add_offset(self) -> None:
-        box = QtWidgets.QDoubleSpinBox(objectName="level_offset", toolTip="Added to every level")
+        box = QtWidgets.QDoubleSpinBox()
         box.setRange(*OFFSETS)
         box.setDecimals(1)
         box.setPrefix("Offset ")
@@ -80,5 +78,10 @@ class Toolbar(QtWidgets.QToolBar):
             with QtCore.QSignalBlocker(box):
                 box.setValue(value)
 
-        self._followers["level_offset"] = follow
+        self._register(box, "level_offset", "Added to every level", follow)
         self.addWidget(box)
+
+    def _register(self, control: Any, name: str, tip: str, follow: Callable[[Any], None]) -> None:
+        control.setObjectName(name)
+        control.setToolTip(tip)
+        self._followers[name] = follow

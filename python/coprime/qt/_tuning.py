@@ -23,6 +23,10 @@ class Axis(NamedTuple):
     rate: float
     retunes: int = 0  # tells two visits to one frequency apart
 
+    def with_values(self, center: float | None, rate: float | None) -> "Axis":
+        """None keeps the present one."""
+        return Axis(self.center if center is None else center, rate or self.rate, self.retunes)
+
 
 class Tuning:
     """All methods may be called from any thread."""
@@ -44,8 +48,7 @@ class Tuning:
     def set(self, center: float | None = None, rate: float | None = None) -> None:
         """A retune that no tag marks in the stream."""
         with self._lock:
-            changes = {k: v for k, v in (("center", center), ("rate", rate)) if v is not None}
-            self._given = self._given._replace(**changes)
+            self._given = self._given.with_values(center, rate)
             if self._move(center, rate) and self._skip_what_is_queued():
                 self._retuned_at = time.monotonic()
                 self._tag_due = self._retuned_at + _TAG_PATIENCE
@@ -113,7 +116,7 @@ class Tuning:
 
     def _move(self, center: float | None, rate: float | None) -> bool:
         old = self.axis
-        self.axis = Axis(old.center if center is None else center, rate or old.rate, old.retunes)
+        self.axis = old.with_values(center, rate)
         moved = self.axis != old
         if moved:
             self._restart()

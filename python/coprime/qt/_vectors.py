@@ -38,7 +38,7 @@ class VectorFrames:
             if batch.count:
                 self._newest[port] = batch.items(self._dtype)[-1].astype(float)
             self._changed |= batch.retuned or batch.count > 0
-        self._hold(batches[0].items(self._dtype))
+        self._hold(batches[0].items(self._dtype).real)
         # A slower chain still delivers the old band when the first has been retuned.
         first = batches[0]
         self._elsewhere = [

@@ -5,9 +5,8 @@ import math
 from typing import Any
 
 import numpy as np
+import pyqtgraph as pg
 from PyQt5 import QtCore, QtWidgets
-
-import pyqtgraph as pg  # isort: skip  (It takes the Qt binding that is already loaded.)
 
 from .._arrays import Reals
 from .._units import prefix_for
@@ -46,7 +45,7 @@ class View(pg.ViewBox):
         elif event.button() == QtCore.Qt.LeftButton and not event.double():
             self.clicked.emit(self.mapToView(event.pos()).x())
 
-    def columns(self, frequencies: Reals, values: Reals, reduce: np.ufunc) -> Reals:
+    def columns(self, frequencies: Reals, values: Reals, reduce: Any) -> Reals:
         """One value for each column of pixels, along the last axis. No narrow line is lost."""
         low, high = self.viewRange()[_X]
         step = (frequencies[-1] - frequencies[0]) / (len(frequencies) - 1)
@@ -105,7 +104,10 @@ class Plot(pg.PlotWidget):
 
     def __init__(self) -> None:
         view = View()
-        axes = {"bottom": _FrequencyAxis("bottom"), "left": _LeftAxis("left")}
+        axes: dict[str, pg.AxisItem] = {
+            "bottom": _FrequencyAxis("bottom"),
+            "left": _LeftAxis("left"),
+        }
         super().__init__(background=BACKGROUND, viewBox=view, axisItems=axes, enableMenu=False)
         self.view = view
         for axis in axes.values():

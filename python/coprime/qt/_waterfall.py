@@ -7,11 +7,12 @@ import math
 from typing import Any
 
 import numpy as np
+import pyqtgraph as pg
 from PyQt5 import QtCore, QtGui
 
 from .._arrays import Reals
 from ._frame import Curve
-from ._view import BACKGROUND, Layer, Plot, View, pg
+from ._view import BACKGROUND, Layer, Plot, View
 
 _ROW_HEIGHT = 2  # pixels
 _MOST_ROWS = 600
@@ -94,7 +95,9 @@ class _Picture(Layer):
 
     def level_at(self, frequency: float, index: int) -> float | None:
         row = self._rows[index] if 0 <= index < len(self._rows) else None
-        return row and float(self._shown(row)[np.abs(self._frequencies - frequency).argmin()])
+        if row is None:
+            return None
+        return float(self._shown(row)[np.abs(self._frequencies - frequency).argmin()])
 
     def view_changed(self, *_: object) -> None:
         self._pixels = None

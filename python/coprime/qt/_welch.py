@@ -1,10 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Welch on all samples, in single precision so that it keeps up with a radio."""
 
+from typing import Any
+
 import numpy as np
 import scipy.fft
 from gnuradio import fft
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from .._arrays import Complexes, Reals
 
@@ -45,7 +48,7 @@ class Welch:
         self._rest = self._rest[len(segments) * self._hop :]
         size = len(self._sum)
         with np.errstate(invalid="ignore", over="ignore"):
-            windowed = segments * self._window
+            windowed: NDArray[Any] = segments * self._window
             for start in range(size, len(self._window), size):  # Folding keeps the bins' values.
                 part = windowed[:, start : start + size]
                 windowed[:, : part.shape[1]] += part

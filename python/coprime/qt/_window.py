@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+
+# Before the plots: pyqtgraph takes the Qt binding that is already loaded.
 from PyQt5 import QtCore, QtGui, QtWidgets
 
 from .._units import with_unit
@@ -71,8 +73,9 @@ class Window(QtWidgets.QWidget):
         self._message = self._locked_warning = ""
         self._lay_out()
         self._connect()
-        self._timer = QtCore.QTimer(self, interval=_POLL_MS, timeout=self._poll)
-        self._timer.start()
+        self._timer = QtCore.QTimer(self)
+        self._timer.timeout.connect(self._poll)
+        self._timer.start(_POLL_MS)
         _alive.add(self)
         self.destroyed.connect(lambda: _release(self, feed))
         self._poll()
@@ -115,21 +118,25 @@ class Window(QtWidgets.QWidget):
         self._heading = Heading()
         self._spectrum, self._waterfall = SpectrumPlot(), Waterfall()
         self._status = StatusLine()
-        plots = QtWidgets.QSplitter(QtCore.Qt.Vertical, handleWidth=3)
+        plots = QtWidgets.QSplitter(QtCore.Qt.Vertical)
+        plots.setHandleWidth(3)
         for plot in (self._spectrum, self._waterfall):
             plots.addWidget(plot)
         plots.setSizes([600, 400])
         plots.setCollapsible(0, False)
 
-        self._canvas = QtWidgets.QFrame(objectName="canvas")
+        self._canvas = QtWidgets.QFrame()
+        self._canvas.setObjectName("canvas")
         self._canvas.setStyleSheet(f"#canvas, QSplitter::handle {{ background: {BACKGROUND} }}")
-        rows = QtWidgets.QVBoxLayout(self._canvas, spacing=0)
+        rows = QtWidgets.QVBoxLayout(self._canvas)
+        rows.setSpacing(0)
         rows.setContentsMargins(6, 4, 6, 4)
         rows.addWidget(self._heading)
         rows.addWidget(plots, 1)
         rows.addWidget(self._status)
         self._notice = Notice(self._canvas, plots)
-        layout = QtWidgets.QVBoxLayout(self, spacing=0)
+        layout = QtWidgets.QVBoxLayout(self)
+        layout.setSpacing(0)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self._toolbar)
         layout.addWidget(self._canvas, 1)
