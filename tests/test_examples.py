@@ -88,7 +88,7 @@ def test_the_period_is_prime_unless_converters_run_freely(path):
     assert canvas.errors(unconnected=True) == []
     blocks = [block for block in canvas.graph.blocks if block.key.startswith("coprime_")]
     periods = {b.params["pattern"].get_evaluated().period for b in blocks if "pattern" in b.params}
-    assert periods == ({42} if path.stem == "two_converters" else {43})
+    assert periods == ({42} if any(block.key == "coprime_combiner" for block in blocks) else {43})
 
 
 @pytest.mark.parametrize("path", sorted(RELEASED.glob("*.grc")), ids=lambda path: path.stem)

@@ -202,7 +202,7 @@ def test_bounds_add_two_outputs_where_there_are_bounds(name):
     canvas = Canvas()
     block = place(canvas, name, bounds=True)
     assert [port.name for port in block.active_sources] == ["out", "lower", "upper"]
-    for values in [{"method": "linear"}, {"pattern": "coprime.pattern(3, 7, period=1031)"}]:
+    for values in [{"method": "linear"}, {"pattern": "coprime.pattern(23, 25)"}]:
         canvas = Canvas()
         place(canvas, name, bounds=True, **values)
         (error,) = canvas.errors()
