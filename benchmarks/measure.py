@@ -42,6 +42,16 @@ def isolated(function: Callable[..., Result], *arguments: Any) -> Result:
         return pool.submit(function, *arguments).result()
 
 
+def in_turn(calls: list[Callable[[], object]], repeats: int) -> np.ndarray:
+    """Each call's median time, after a round to warm up."""
+    times = np.empty((repeats + 1, len(calls)))
+    for index in np.ndindex(times.shape):
+        start = time.perf_counter()
+        calls[index[1]]()
+        times[index] = time.perf_counter() - start
+    return np.median(times[1:], axis=0)
+
+
 def steady_state(chain: Sequence[gr.basic_block], seconds: float) -> Run:
     """Counts what an endless source delivers: a Head block would add a full-rate hop."""
     graph = gr.top_block()

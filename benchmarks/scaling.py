@@ -25,11 +25,10 @@ def flowgraph(noise_file: Path, samples: int, settings: dict[str, object] | None
     sink = blocks.null_sink(4 * chain[0].fft_size if chain else 8)
     graph.connect(source, *chain, sink)
     # Samples that still wait in a buffer do not count.
-    last = chain[0]._averager if chain else sink
-    items = samples // (pattern.period if chain else 1)
+    reader = chain[0] if chain else sink
     start = time.perf_counter()
     graph.start()
-    while last.nitems_read(0) < items:
+    while reader.nitems_read(0) < samples:
         time.sleep(0.005)
     graph.stop()
     graph.wait()

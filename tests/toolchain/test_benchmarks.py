@@ -3,17 +3,22 @@
 
 import re
 import sys
+from pathlib import Path
 
 import pytest
+from gnuradio import coprime
 from support import ROOT, succeed
 from support.signals import noise
 
 ROWS = {
-    "accuracy.py . --pair 2 3 --seeds 1": 10,
-    "limits.py": 8,
+    "accuracy.py . --seeds 1": 38,
+    "builds.py STAGED --pattern 3 7 43 --repeats 1 --seconds 0.2 --samples 100000": 5,
+    "limits.py": 11,
+    "rebuild.py --repeats 1 --seconds 0.1 --samples 2e6": 14,
     "scaling.py --samples 2e6 --repeats 1": 12,
     "soak.py --samples 3e8": 2,
-    "speed.py --pair 3 7 --repeats 1 --seconds 0.1 --samples 100000": 11,
+    "speed.py --pattern 3 7 43 --repeats 1 --seconds 0.1 --samples 100000": 13,
+    "thin.py --samples 2e6": 6,
 }
 
 
@@ -21,7 +26,8 @@ ROWS = {
 @pytest.mark.parametrize(("command", "rows"), ROWS.items(), ids=list(ROWS))
 def test_benchmark(command, rows, tmp_path):
     noise(20_000).tofile(tmp_path / "noise.cf32")
-    script, *arguments = command.split()
+    staged = Path(coprime.__file__).parents[2]
+    script, *arguments = (staged if word == "STAGED" else word for word in command.split())
     path = ROOT / "benchmarks" / script
     done = succeed(sys.executable, path, *arguments, cwd=tmp_path, timeout=900)
     assert len(re.findall(r"^\|.*\d\.\d.*\|$", done.stdout, re.MULTILINE)) == rows, done.stdout
