@@ -14,6 +14,7 @@ try:
         cross_spectra,
         iaa,
         pattern,
+        reconstructor,
         sampler_c,
         sampler_f,
         sampler_sc16,
@@ -41,12 +42,21 @@ __all__ = [
     "combiner",
     "correlogram",
     "cross_spectra",
+    "detector",
     "iaa",
+    "music",
+    "open_recording",
     "pattern",
     "psd",
+    "qt_sink_c",
+    "qt_sink_f",
+    "qt_vector_sink",
+    "reconstructor",
     "sampler_c",
     "sampler_f",
     "sampler_sc16",
+    "snapshot_sink",
+    "snapshot_source",
     "spectrum_c",
     "spectrum_f",
     "spectrum_sc16",
@@ -64,7 +74,6 @@ _LAZY = {
     "qt_sink_c": ".qt",
     "qt_sink_f": ".qt",
     "qt_vector_sink": ".qt",
-    "reconstructor": "._native",
     "snapshot_sink": ".blocks._snapshot_sink",
     "snapshot_source": ".blocks._snapshot_source",
 }
@@ -76,3 +85,7 @@ def __getattr__(name: str) -> Any:
     if name in _LAZY:
         return getattr(importlib.import_module(_LAZY[name], __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_LAZY, "reference", "theory"})

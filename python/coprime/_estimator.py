@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Spectra from samples that arrive in pieces, without a flowgraph."""
 
+from __future__ import annotations  # or help() spells out every kind of array
+
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass

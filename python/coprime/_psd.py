@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The spectrum of a whole array, in the manner of `scipy.signal.welch`."""
 
+from __future__ import annotations  # or help() spells out every kind of array
+
 import itertools
 import os
 import warnings
