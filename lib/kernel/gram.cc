@@ -233,7 +233,7 @@ const std::vector<gram_routines>& gram_variants()
     return *variants;
 }
 
-const gram_routines& gram_variant(const std::string& instruction_set)
+const gram_routines& gram_variant(std::string_view instruction_set)
 {
     for (const auto& variant : gram_variants()) {
         if (instruction_set.empty() || variant.instruction_set == instruction_set) {

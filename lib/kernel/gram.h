@@ -3,6 +3,7 @@
 
 #include <complex>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace gr::coprime::kernel {
@@ -37,6 +38,6 @@ struct gram_routines {
 const std::vector<gram_routines>& gram_variants();
 
 //! An empty \p instruction_set picks the fastest.
-const gram_routines& gram_variant(const std::string& instruction_set = "");
+const gram_routines& gram_variant(std::string_view instruction_set = "");
 
 } // namespace gr::coprime::kernel

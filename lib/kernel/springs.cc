@@ -3,6 +3,7 @@
 
 #include "kernel/targets.h"
 
+#include <cmath>
 #include <vector>
 
 // Highway includes this file once for each instruction set.
