@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Installs missing packages, builds in build/, and runs gr_coprime from there.
 #   ./run.sh demo              or any other arguments of gr_coprime
+#   ./run.sh gui [FILE.grc]    GNU Radio Companion with these blocks, on an example or your file
 #   ./run.sh test              the linters and all tests
 #   ./run.sh test ARGUMENTS    only pytest, with these arguments
 set -euo pipefail
@@ -10,8 +11,8 @@ build=$root/build
 
 # GNU Radio Companion needs gir1.2-gtk-3.0, which Debian's gnuradio does not bring.
 packages=(
-    cmake g++ gir1.2-gtk-3.0 gnuradio gnuradio-dev libfftw3-dev libhwy-dev libopenblas0-pthread make
-    pkg-config pybind11-dev python3-dev python3-matplotlib python3-numpy python3-pyqt5
+    cmake g++ gir1.2-gtk-3.0 gnuradio gnuradio-dev libfftw3-dev libhwy-dev libopenblas0-pthread
+    make pkg-config pybind11-dev python3-dev python3-matplotlib python3-numpy python3-pyqt5
     python3-pyqtgraph python3-scipy python3-soundfile python3-threadpoolctl python3-tqdm
 )
 radio_packages=(gr-osmosdr soapysdr-module-rtlsdr)
@@ -52,7 +53,7 @@ build_module() (
     flock 9
     # A compiler takes up to 1 GB, which a Raspberry Pi does not have for each core.
     jobs=$(awk -v cores="$(nproc)" '/MemTotal/ { n = int($2 / 1e6); print n < 1 ? 1 : n < cores ? n : cores }' /proc/meminfo)
-    [[ -f $build/Makefile ]] || echo "Building in $build; this takes a minute or two."
+    [[ -f $build/Makefile ]] || echo "Building in $build; this takes a few minutes."
     {
         { [[ -f $build/Makefile ]] || cmake -S "$root" -B "$build"; } &&
             cmake --build "$build" --parallel "$jobs"
@@ -81,9 +82,26 @@ lint() {
         xargs -0 -n 1 -P "$(nproc)" clang-tidy --quiet -p "$build" --extra-arg=-fno-caret-diagnostics
 }
 
+open_companion() {
+    [[ -n ${DISPLAY:-}${WAYLAND_DISPLAY:-} ]] ||
+        fail "gui needs a desktop, and DISPLAY is not set; use ssh -X, or try ./run.sh demo"
+    if (($# == 0)); then
+        # Companion writes beside the flowgraph, and saves it before each run.
+        cp -Ru "$root/examples" "$build"
+        set -- "$build/examples/simulated.grc"
+    fi
+    eval "$("$python" "$build/bin/gr_coprime" paths)"
+    exec gnuradio-companion "$@"
+}
+
+export CCACHE_DIR=${CCACHE_DIR:-$build/ccache} CCACHE_BASEDIR=$root
 case ${1:-} in
-    test) packages+=("${radio_packages[@]}" "${test_packages[@]}") ;;
-    live) packages+=("${radio_packages[@]}") ;;
+    test)
+        packages+=("${radio_packages[@]}" "${test_packages[@]}")
+        # The tests of installing build the same sources five times more.
+        export CMAKE_CXX_COMPILER_LAUNCHER=ccache
+        ;;
+    gui | live) packages+=("${radio_packages[@]}") ;;
 esac
 # Standard input and output belong to gr_coprime: they may carry samples and CSV.
 {
@@ -92,11 +110,15 @@ esac
 } </dev/null >&2
 python=$(sed -n 's/^COPRIME_PYTHON:[A-Z]*=//p' "$build/CMakeCache.txt")
 
-if [[ ${1:-} != test ]]; then
-    exec "$python" "$build/bin/gr_coprime" "$@"
-fi
-shift
+case ${1:-} in
+    test) shift ;;
+    gui) open_companion "${@:2}" ;;
+    *) exec "$python" "$build/bin/gr_coprime" "$@" ;;
+esac
 install_tools
 cd "$root"
-(($#)) || lint
+if (($# == 0)); then
+    lint
+    set -- -n auto --maxprocesses 4 --dist loadfile
+fi
 PYTHONPATH=$build/staged exec "$build/tools/bin/python" -m pytest "$@"

@@ -23,8 +23,8 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 math(EXPR next_minor "${Python_VERSION_MINOR} + 1")
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS
        "python3 (>= 3.${Python_VERSION_MINOR})" "python3 (<< 3.${next_minor})" "gnuradio (>= 3.10)"
-       python3-matplotlib python3-numpy python3-scipy python3-soundfile python3-threadpoolctl
-       python3-tqdm)
+       python3-matplotlib python3-numpy python3-pyqt5 python3-pyqtgraph python3-scipy
+       python3-soundfile python3-threadpoolctl python3-tqdm)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gr-osmosdr, libopenblas0-pthread")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS gnuradio-dev)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA "${PROJECT_SOURCE_DIR}/cmake/prerm")

@@ -1,17 +1,19 @@
 #!/usr/bin/env bash
 # Installs a copy of the project in one of the documented ways, and uses it as a newcomer would.
 #   check_install.sh prefix|local|deb|wheel|git SCRATCH
-# SCRATCH is a folder outside the checkout; later calls reuse the build in it. "local" and "deb"
-# need root. They install into a private overlay of the system, which vanishes with the script.
+# SCRATCH is a folder outside the checkout. "local" and "deb" need root. They install into a
+# private overlay of the system, which vanishes with the script.
 set -euo pipefail
 
 way=$1
 scratch=$(realpath "$2")
 root=$(realpath "$(dirname "${BASH_SOURCE[0]}")/../..")
 source=$scratch/source
-build=$scratch/build
+build=$source/build
 unset PYTHONPATH GRC_BLOCKS_PATH
 export CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-2}
+# Every way builds in SOURCE/build, so that a compiler cache, if there is one, serves them all.
+export CCACHE_BASEDIR=$scratch SKBUILD_BUILD_DIR=build
 umask 022
 
 overlay_system() {
@@ -26,7 +28,7 @@ overlay_system() {
 }
 
 copy_source() {
-    [[ -d $source ]] && return
+    rm -rf "$source"
     mkdir "$source"
     tar -C "$root" -c --exclude='./build*' --exclude='./.*' --exclude=__pycache__ . |
         tar -C "$source" -x --no-same-owner
@@ -61,7 +63,7 @@ eval "$("$1" paths)"
 test -s demo.png
 # grcc itself needs a home that it can write to.
 HOME=$PWD grcc simulated.grc >/dev/null
-grep -q coprime.spectrum_c coprime_simulated.py
+grep -q coprime.qt_sink_c coprime_simulated.py
 SHELL
 }
 
@@ -82,7 +84,7 @@ pip_install() {
         git init --quiet "$source"
         git -C "$source" add .
         git -C "$source" -c user.name=test -c user.email=test@localhost commit --quiet -m copy
-        "$bin/pip" install --quiet "git+file://$source"
+        TMPDIR=$scratch "$bin/pip" install --quiet "git+file://$source"
     fi
     "$bin/python" -I -c 'import gnuradio.coprime'
     use "$bin/gr_coprime" "$bin/python"

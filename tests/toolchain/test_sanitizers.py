@@ -9,7 +9,7 @@ from support import ROOT, succeed
 
 pytestmark = pytest.mark.toolchain
 
-TESTS = ["tests/blocks", "tests/test_kernels.py", "tests/test_psd.py"]
+TESTS = ["tests/blocks", "tests/estimator", "tests/kernel"]
 
 
 def run(*command, **options):
@@ -32,5 +32,5 @@ def test_the_blocks_are_clean(tmp_path):
     }
     python = [sys.executable, "-c", "import gnuradio.coprime._native as n; print(n.__file__)"]
     assert run(*python, env=environment).startswith(str(tmp_path))
-    options = ["-qx", "--capture=sys", "-p", "no:cacheprovider", "-m", "not unsanitized"]
+    options = ["-qx", "-n2", "--capture=sys", "-p", "no:cacheprovider", "-m", "not unsanitized"]
     run(sys.executable, "-m", "pytest", *options, *TESTS, env=environment, cwd=ROOT)
