@@ -52,7 +52,7 @@ documentation: |-
     Lists the signals in each spectrum. A run of bins over the threshold counts only if its lower bound is over it too, which leaves out ghosts.
 
     Input:
-    estimate, lower: the first two outputs of Co-prime Spectrum or Co-prime Unfolder, with the Adaptive method, dB set to No and the Noise scaling.
+    estimate, lower: the first two outputs of Co-prime Spectrum or Co-prime Unfolder, with the Adaptive method, Bounds on, dB set to No and the Noise scaling.
 
     Output:
     signals: one dictionary for each spectrum, which Message Debug can print. "signals" is a vector of dictionaries with "frequency" and "bandwidth" in Hz and linear "power". "rx_freq" is the centre, and "rx_time" the spectrum's time, if known.

@@ -13,6 +13,7 @@ from gnuradio.coprime.blocks import PythonBlock, TagReader, Timestamp, write_tag
 from hypothesis import given
 from hypothesis import strategies as st
 from support import succeed
+from support.files import write_thinned
 from support.flowgraphs import (
     Sink,
     Tap,
@@ -132,6 +133,31 @@ def start(with_block=True):
 """
     done = succeed(sys.executable, "-c", script, timeout=60)
     assert (done.stdout, done.stderr) == ("stopped\n", "")
+
+
+@pytest.mark.parametrize("ending", ["graph = start()", "start()"])
+def test_a_script_may_end_while_all_our_python_blocks_run(ending, tmp_path):
+    script = f"""
+import sys, time
+from gnuradio import blocks, coprime, gr
+
+def start():
+    graph, source = gr.top_block(), coprime.snapshot_source(sys.argv[1], repeat=True)
+    p, detector = source.pattern, coprime.detector(1024, 1e6)
+    lags, music = coprime.autocorrelator(p, "continuous", "unbiased"), coprime.music(p, 2)
+    graph.connect(source, coprime.snapshot_sink("copy.sigmf-meta", p, 1e6))
+    graph.connect(source, lags, music, detector)
+    graph.connect(music, (detector, 1))
+    graph.start()
+    while not detector.nitems_read(0):
+        time.sleep(0.01)
+    return graph
+
+{ending}
+"""
+    recording = write_thinned(tmp_path)
+    done = succeed(sys.executable, "-c", script, recording, cwd=tmp_path, timeout=60)
+    assert (done.stdout, done.stderr) == ("", "")
 
 
 def events_as_tags(events):
