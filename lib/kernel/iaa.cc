@@ -20,6 +20,9 @@ constexpr int64_t oversampling = 24;
 //! The deviation of the line that a grid point stands for, in steps. Without it, a strong tone
 //! between two points would cancel itself.
 constexpr double line_width = 1;
+//! Levels over this share of the highest weigh more in the model, which helps among many lines.
+//! Reaching further down would put false peaks on the skirts of strong ones.
+constexpr double strong_share = 0.1;
 //! The work grows with the cube of the size, and is about a second for each spectrum here.
 constexpr int64_t max_size = 256;
 constexpr int64_t max_aperture = max_fft_size / oversampling;
@@ -43,7 +46,7 @@ size_t points_per_bin(const pattern& pattern, int64_t fft_size)
     return static_cast<size_t>((oversampling * aperture + fft_size - 1) / fft_size);
 }
 
-//! Multiplies the model: a Gaussian of the lag widens each line, and the diagonal is loaded.
+//! Multiplies the model: a Gaussian of the lag, which widens each line.
 std::vector<double> taper(const std::vector<int64_t>& positions, size_t points)
 {
     const double deviation = 2 * M_PI * line_width / static_cast<double>(points);
@@ -51,7 +54,7 @@ std::vector<double> taper(const std::vector<int64_t>& positions, size_t points)
     for (const int64_t a : positions) {
         for (const int64_t b : positions) {
             const double phase = deviation * static_cast<double>(a - b);
-            factors.push_back(a == b ? 1 + loading : std::exp(-phase * phase / 2));
+            factors.push_back(std::exp(-phase * phase / 2));
         }
     }
     return factors;
@@ -157,8 +160,9 @@ bool iaa::iterate()
 
 void iaa::build_model()
 {
+    const double strong = strong_share * *std::max_element(d_levels.begin(), d_levels.end());
     for (double& level : d_levels) {
-        level *= std::sqrt(std::max(level, 0.0));
+        level *= std::sqrt(std::max(level, strong));
     }
     fftw_execute(d_to_lags.get());
     for (size_t a = 0; a < d_size; ++a) {

@@ -13,10 +13,10 @@ namespace gr::coprime::kernel {
 /*!
  * The iterative adaptive approach: lines from the covariance R of a few snapshots.
  *
- * With a = exp(jw*positions) on a grid of w, it repeats C = sum of q^1.5*a*a^H, b = inverse(C)*a
- * and q = b^H*R*b / (a^H*b)^2. The usual power is 1; with 1.5, b rejects the other lines better
- * where they are many. C depends only on the differences of the positions, so it is one FFT, and
- * either quadratic form is one FFT of a matrix summed over equal differences.
+ * With a = exp(jw*positions) on a grid of w, it repeats C = sum of q*a*a^H, b = inverse(C)*a and
+ * q = b^H*R*b / (a^H*b)^2. Unlike the usual form, C widens each line and weighs strong ones more.
+ * C depends only on the differences of the positions, so it is one FFT, and either quadratic form
+ * is one FFT of a matrix summed over equal differences.
  */
 class iaa
 {

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from gnuradio import coprime
 from gnuradio.coprime import reference
+from scipy.signal import find_peaks
 from support.flowgraphs import radio_tags, run, running, wait_until
 from support.lines import SCENES, judge, summary, tone_snapshots
 from support.signals import PATTERN, PATTERNS, db, frequencies, noise, tone
@@ -75,7 +76,7 @@ def test_a_tone_between_bins_keeps_its_height(bins, noise_db):
     y = np.vstack([tone_snapshots(PATTERN, ([0], noise_db), True, s)[1] for s in range(20)])
     peaks = run(y, coprime.iaa(PATTERN, fft_size=bins)).items.max(axis=1)
     assert len(peaks) == 20
-    np.testing.assert_allclose(db(peaks / 12), 0, atol=2.5)
+    np.testing.assert_allclose(db(peaks / 12), 0, atol=1.5)
 
 
 @pytest.mark.parametrize("count", [1, 108, 5000])
@@ -87,6 +88,16 @@ def test_rounding_in_a_long_noiseless_average_leaves_no_holes_or_peaks(frequency
     found, false_peak = judge(spectrum, [frequency])
     assert found
     assert false_peak < -50
+
+
+@pytest.mark.parametrize("noise_db", [-35, -45, -55, -200])
+def test_strong_tones_have_no_high_peaks_on_their_skirts(noise_db):
+    y = np.vstack([tone_snapshots(PATTERN, ([0, 0], noise_db), False, s)[1] for s in range(50)])
+    spectra = run(y, coprime.iaa(PATTERN, db=True)).items
+    assert len(spectra) == 50
+    for spectrum in spectra:
+        circle = np.roll(spectrum, -spectrum.argmin())
+        assert len(find_peaks(circle, spectrum.max() - 27)[0]) == 2
 
 
 def test_white_noise_reads_its_power():

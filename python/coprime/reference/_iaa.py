@@ -33,11 +33,12 @@ def _lines(pattern: Any, r: Array, fft_size: int) -> Array:
     a = np.exp(2j * np.pi * np.outer(pattern.positions, grid) / fft_size)
     # Each point stands for the frequencies around it: a Gaussian with a deviation of one step.
     lags = np.subtract.outer(pattern.positions, pattern.positions)
-    taper = np.exp(-((2 * np.pi * lags / len(grid)) ** 2) / 2) + 1e-6 * np.eye(size)
+    taper = np.exp(-((2 * np.pi * lags / len(grid)) ** 2) / 2)
 
     q = (a.conj() * (r @ a)).sum(axis=0).real / size**2
     for _ in range(15):
-        b = np.linalg.inv((a * q**1.5) @ a.conj().T * taper) @ a
+        weights = q * np.sqrt(np.maximum(q, q.max() / 10))
+        b = np.linalg.inv((a * weights) @ a.conj().T * taper) @ a
         q = (b.conj() * (r @ b)).sum(axis=0).real / (a.conj() * b).sum(axis=0).real ** 2
     spectrum: Array = size * power * q.reshape(fft_size, points).max(axis=1)
     return spectrum
