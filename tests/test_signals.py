@@ -52,6 +52,13 @@ def test_a_line_beside_a_strong_crowd_needs_a_closer_one(crowd, level, bound, is
     assert [s.bandwidth for s in found] == [10] * is_listed + [10 * crowd]
 
 
+@pytest.mark.parametrize(("bound", "is_listed"), [(40, False), (50, True)])
+def test_a_wide_signal_beside_a_crowd_needs_a_close_bound(bound, is_listed):
+    crowd, wide = dict.fromkeys(range(50, 80), 1000), dict.fromkeys(range(20, 35), 100)
+    found = find_signals(HZ, floor_with({**wide, **crowd}), floor_with({22: bound, **crowd}), 6)
+    assert [s.bandwidth for s in found] == [150] * is_listed + [300]
+
+
 def test_a_band_that_is_three_quarters_full_keeps_its_floor():
     density = floor_with(dict.fromkeys(range(10, 85), 100))
     assert find_signals(HZ, density, density / 2, 6) == [(HZ[47], 750, 75000)]

@@ -17,12 +17,13 @@ _RANGE = 1e-7
 # An unconfirmed bin joins a signal only over this share of the peak beside it. Weaker ones are as
 # often ghosts, which would shift the signal or merge it with the next.
 _SHOULDER_SHARE = 0.1
-# The rare ghost that passes its bound is a tone put at one of its aliases. So a signal whose power
-# would fit in this many bins of its peak's height needs a bound that is close under the estimate.
+# The rare ghost that passes its bound is a line, or stands beside a crowd, or both. For each of the
+# two that holds, a signal needs a bound of this share of its estimate, in some bin.
+_SHARE_FOR_EACH_DOUBT = 0.45
+# A line's power would fit in this many bins of its peak's height.
 _LINE_BINS = 10
-_CLOSE, _CLOSE_IN_A_CROWD = 0.45, 0.9
-# A crowd is this share of the band at over that share of the line's peak. It takes up most of the
-# kept samples, and what is left fits several of the line's aliases about as well.
+# A crowd is this share of the band at over that share of the signal's peak. It takes up most of the
+# kept samples, and what is left fits several of the signal's aliases about as well.
 _CROWD_SHARE, _CROWD_LEVEL = 0.22, 0.03
 # Beyond this the ratio of two float32 powers means nothing.
 _LARGEST_THRESHOLD_DB = 300
@@ -77,8 +78,10 @@ def find_signals(
     within = np.where(inside, level, 0)
     sums, peaks = np.add.reduceat(within, starts), np.maximum.reduceat(within, starts)
     shares = np.divide(bound, level, out=np.zeros(bins), where=confirmed)
-    is_close = np.maximum.reduceat(shares, starts) >= _closeness_needed(level, peaks, threshold)
-    is_sure = is_close | (sums > _LINE_BINS * peaks)
+    is_line = sums <= _LINE_BINS * peaks
+    is_crowded = np.quantile(level, 1 - _CROWD_SHARE) > np.maximum(_CROWD_LEVEL * peaks, threshold)
+    doubts = is_line.astype(int) + is_crowded
+    is_sure = np.maximum.reduceat(shares, starts) >= _SHARE_FOR_EACH_DOUBT * doubts
 
     centres = first + np.add.reduceat(within * np.arange(bins), starts) / sums
     # The first bin reaches half a bin below its own frequency.
@@ -86,13 +89,6 @@ def find_signals(
     step = (hz[-1] - hz[0]) / (bins - 1)
     rows = np.column_stack([hz[0] + step * centres, step * widths, step * sums])
     return sorted(Signal(*row) for row in rows[is_sure].tolist())
-
-
-def _closeness_needed(level: Reals, peaks: Reals, threshold: float) -> Reals:
-    """For a line with each of these peaks, the share of its estimate that its bound must reach."""
-    crowd_level = np.quantile(level, 1 - _CROWD_SHARE)
-    is_crowded = crowd_level > np.maximum(_CROWD_LEVEL * peaks, threshold)
-    return np.where(is_crowded, _CLOSE_IN_A_CROWD, _CLOSE)
 
 
 def _runs(chosen: NDArray[np.bool_]) -> tuple[Integers, Integers]:
