@@ -66,11 +66,12 @@ def ghost(estimate, truth):
 
 
 @pytest.mark.parametrize("name", SCENES)
-def test_by_default_only_a_crowded_band_has_ghosts(tmp_path, name):
+def test_by_default_only_a_crowded_band_has_ghosts_and_the_bounds_hold(tmp_path, name):
     x = SCENES[name]()
     done = gr_coprime("spectrum", written(tmp_path, x), "--csv", "-", "--bounds")
     _, density, lower, upper = parse_bounds(done.stdout)
     assert (ghost(density, welch(x)) > 5) == (name == "FM")
+    assert np.mean(inside_bounds(done.stdout, x)) >= 0.99
     assert np.all((lower <= density) & (density <= upper))
     assert "locked" not in done.stderr
 
@@ -129,6 +130,14 @@ def test_compare_gives_the_score_the_ghost_the_bounds_and_the_rival(tmp_path):
     assert figures("the rival")[:2] == pytest.approx(score(rival, truth), abs=0.006)
     assert figures("the rival")[2] == pytest.approx(ghost(rival, truth), abs=0.06)
     assert "floored 60 dB under the peak" in done.stderr
+
+
+@pytest.mark.parametrize(("method", "bins"), [("adaptive", 168), ("correlogram", 1001)])
+def test_few_bins_and_snapshots_are_compared_with_plain_welch(tmp_path, method, bins):
+    options = ["--compare", "--method", method, "--bins", bins]
+    _, density, said = spectrum_of(written(tmp_path, x := scene(100_000)), *options)
+    shown = re.search(r"Welch: median (\S+) dB, 95th percentile (\S+)", said).groups()
+    assert np.array(shown, float) == pytest.approx(score(density, welch(x, bins)), abs=0.006)
 
 
 def test_compare_shows_what_the_floor_hides(tmp_path):

@@ -13,6 +13,7 @@ from ._settings import Settings
 from ._spectrum import Spectrum
 
 SCORE_RANGE_DB = 60  # The score floors both spectra this far under Welch's peak.
+_FEWEST_PERIODS = 6  # With fewer bins, the estimator imitates Welch on segments of that size.
 _BATCH = 1 << 18  # samples transformed at once
 
 
@@ -20,13 +21,13 @@ class Welch:
     """`scipy.signal.welch` at a rate of 1, for samples that arrive in pieces.
 
     A segment begins every `hop` samples and has `span`, with a Blackman-Harris window on the
-    first `window` of them.
+    first `bins` of them.
     """
 
-    def __init__(self, bins: int, window: int, span: int, hop: Fraction) -> None:
+    def __init__(self, bins: int, span: int, hop: Fraction) -> None:
         import scipy.signal  # slow to import
 
-        self._window = scipy.signal.get_window("blackmanharris", window)
+        self._window = scipy.signal.get_window("blackmanharris", bins)
         self._span, self._hop = span, hop
         self._sum = np.zeros(bins)
         self.segments = 0
@@ -36,15 +37,15 @@ class Welch:
     def like(cls, settings: Settings) -> "Welch":
         """On all samples of the estimate's own segments, or else of half-overlapping ones."""
         bins = settings.fft_size
-        if settings.unfolds:
-            return cls(bins, settings.window, settings.span, Fraction(settings.hop))
-        return cls(bins, bins, bins, Fraction(bins - bins // 2))
+        if settings.unfolds and bins >= _FEWEST_PERIODS * settings.pattern.period:
+            return cls(bins, settings.span, Fraction(settings.hop))
+        return cls(bins, bins, Fraction(bins - bins // 2))
 
     @classmethod
     def rival(cls, settings: Settings) -> "Welch":
         """On one whole frame in P/K, which keeps as many samples as the pattern does."""
         bins, pattern = settings.fft_size, settings.pattern
-        return cls(bins, bins, bins, Fraction(bins * pattern.period, pattern.size))
+        return cls(bins, bins, Fraction(bins * pattern.period, pattern.size))
 
     def gap(self) -> None:
         """No segment spans this point."""
@@ -67,13 +68,8 @@ class Welch:
         return np.fft.fftshift(self._sum) / (self.segments * np.sum(self._window**2))
 
     def _add(self, frames: Complexes) -> None:
-        bins = len(self._sum)
         with np.errstate(invalid="ignore", over="ignore"):
-            frames = frames * self._window
-            if len(self._window) > bins:  # Wrapped round, it has the same spectrum at the bins.
-                frames = np.pad(frames, [(0, 0), (0, -len(self._window) % bins)])
-                frames = frames.reshape(len(frames), -1, bins).sum(axis=1)
-            powers = np.abs(np.fft.fft(frames)) ** 2
+            powers = np.abs(np.fft.fft(frames * self._window)) ** 2
         # The estimator leaves out what overflows single precision.
         powers = powers[powers.max(axis=1) < np.finfo(np.float32).max * np.sum(self._window**2)]
         self._sum += powers.sum(axis=0)

@@ -7,7 +7,6 @@ from .._estimator import DEFAULT_BINS, UNFOLDING_METHODS, Estimator
 from .._native import pattern as Pattern
 
 LONGEST_BOUNDED_PERIOD = 1024  # the estimator's limit
-_SHORTEST_WINDOW = 6  # periods; the estimator stretches a shorter one over the whole segment
 
 
 @dataclass(frozen=True)
@@ -58,12 +57,6 @@ class Settings:
     def hop(self) -> int:
         """Full-rate samples from one term to the next."""
         return self.span // 2 if self.unfolds else self.pattern.period
-
-    @property
-    def window(self) -> int:
-        """The points of a segment's window; zeros pad it to the span."""
-        too_short = self.fft_size < _SHORTEST_WINDOW * self.pattern.period
-        return self.span if too_short else self.fft_size
 
     def most_bins(self, samples: int) -> int:
         """The largest `bins` for `choose` that makes a segment no longer than this; or 0."""

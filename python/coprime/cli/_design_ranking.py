@@ -75,7 +75,7 @@ def _for_unfolding(options: Namespace, method: str, resolution: float, converter
             *_pair_cells(settings.pattern, rate),
             str(settings.pattern.period),
             str(settings.fft_size),
-            width_text(_MAIN_LOBE_BINS / settings.window, rate),
+            width_text(_MAIN_LOBE_BINS / settings.fft_size, rate),
             time_text(settings.span, rate),
         ]
         for settings in ranked
