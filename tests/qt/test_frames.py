@@ -62,6 +62,13 @@ def test_a_full_scale_tone_and_a_full_scale_sine_read_0_dbfs(method, size):
 
 
 @pytest.mark.parametrize("method", METHODS)
+def test_a_signal_source_without_noise_is_drawn(method):
+    frame = frame_of(tone(5_000, 1 / 32), method=method)
+    assert (frame.problem, frame.levels.argmax()) == ("", 512 + 32)
+    assert frame.levels.max() == pytest.approx(0, abs=0.2)
+
+
+@pytest.mark.parametrize("method", METHODS)
 def test_noise_reads_its_density(method):
     for x, power in ((noise(200_000), 1), (noise(200_000).real, 0.5 * 2 / 0.5)):
         frame = frame_of(x, method=method, compare=True).in_units(True, 0)
