@@ -4,6 +4,7 @@
 import gc
 import sys
 import threading
+import time
 import weakref
 from typing import Any
 
@@ -76,4 +77,5 @@ def _stop(graph: gr.top_block_pb) -> None:
     # A thread that is in the flowgraph's wait() must be back before the interpreter goes.
     for thread in threading.enumerate():
         if getattr(thread, "tb", None) is graph and thread is not threading.current_thread():
-            thread.join()
+            while thread in threading.enumerate():  # join() refuses one that is only starting.
+                time.sleep(0.001)
