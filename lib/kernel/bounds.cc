@@ -66,9 +66,8 @@ void bounds::find(fit& fit,
         const double loaded = 2 * loading[f] / static_cast<double>(d_period);
         for (size_t j = 0; j < d_period; ++j) {
             const size_t bin = bin_of(f, j, d_deserved.size(), d_period);
-            // Without the bin's own prior, and without the variance that Welch shares.
             const double own =
-                variances[bin] / std::max(1 - variances[bin], 1e-15) - (1 - unshared) / deserved;
+                variances[bin] - (1 - unshared) / deserved; // Welch has the rest too.
             const double deviation = d_hedged[bin] * std::sqrt(std::max(own, 0.0));
             const double step = newton_steps * steps[bin] * spectrum[bin];
             const double below = (deviations_below + further) * deviation + std::max(-step, 0.0);

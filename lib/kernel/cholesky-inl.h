@@ -15,19 +15,17 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::coprime::kernel::HWY_NAMESPACE {
 
 //! Two rows of two entries: as many sums as the registers hold.
-template <class Number>
 struct tile {
-    Number a, b, c, d;
+    complexes a, b, c, d;
 };
 
 //! Rows x and x + 1 times the conjugates of rows y and y + 1, over the columns [from, to).
-template <class Number>
-HWY_INLINE tile<Number>
-row_products(const Number* x, const Number* y, size_t stride, size_t from, size_t to)
+HWY_INLINE tile
+row_products(const complexes* x, const complexes* y, size_t stride, size_t from, size_t to)
 {
-    Number zero;
+    complexes zero;
     assign(zero, 0);
-    tile<Number> sum{zero, zero, zero, zero};
+    tile sum{zero, zero, zero, zero};
     for (size_t k = from; k < to; ++k) {
         add_product(sum.a, x[k], y[k]);
         add_product(sum.b, x[k], y[stride + k]);
@@ -38,16 +36,15 @@ row_products(const Number* x, const Number* y, size_t stride, size_t from, size_
 }
 
 //! What the two diagonal entries of a pair of columns do to the rows around them.
-template <class Number>
 struct pivots {
     reals first; // reciprocals
     reals second;
-    Number between;
+    complexes between;
 
-    HWY_INLINE void divide(Number left, Number right, Number* out) const
+    HWY_INLINE void divide(complexes left, complexes right, complexes* out) const
     {
         out[0] = left * first;
-        Number known;
+        complexes known;
         assign(known, 0);
         add_product(known, out[0], between);
         out[1] = (right - known) * second;
@@ -60,30 +57,29 @@ struct pivots {
  *
  * A lane that is not positive definite ends with NaN as its last diagonal entry.
  */
-template <class Number>
-void factorise(const grid<Number>& matrix, const grid<Number>* inverse)
+inline void factorise(const grid<complexes>& matrix, const grid<complexes>* inverse)
 {
     const size_t size = matrix.columns();
-    Number zero, one;
+    complexes zero, one;
     assign(zero, 0);
     assign(one, 1);
     for (size_t j = 0; j < size; j += 2) {
-        Number* const top = matrix[j];
-        Number* const bottom = matrix[j + 1];
+        complexes* const top = matrix[j];
+        complexes* const bottom = matrix[j + 1];
         const auto known = row_products(top, top, size, 0, j);
-        pivots<Number> pivot;
-        pivot.first = all(1) / hn::Sqrt(real(top[j] - known.a));
+        pivots pivot;
+        pivot.first = all(1) / hn::Sqrt(top[j].re - known.a.re);
         pivot.between = (bottom[j] - known.c) * pivot.first;
-        const reals last = real(bottom[j + 1] - known.d) - norm(pivot.between);
+        const reals last = bottom[j + 1].re - known.d.re - norm(pivot.between);
         pivot.second = all(1) / hn::Sqrt(last);
-        top[j] = one * (real(top[j] - known.a) * pivot.first);
+        top[j] = one * ((top[j].re - known.a.re) * pivot.first);
         bottom[j] = pivot.between;
         bottom[j + 1] = one * (last * pivot.second);
 
         for (size_t i = j + 2; i < size; i += 2) {
             const auto sum = row_products(matrix[i], top, size, 0, j);
-            Number* const upper = matrix[i] + j;
-            Number* const lower = matrix[i + 1] + j;
+            complexes* const upper = matrix[i] + j;
+            complexes* const lower = matrix[i + 1] + j;
             pivot.divide(upper[0] - sum.a, upper[1] - sum.b, upper);
             pivot.divide(lower[0] - sum.c, lower[1] - sum.d, lower);
         }

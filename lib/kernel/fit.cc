@@ -76,7 +76,7 @@ public:
                 }
             }
             pack(measured, scale, loading, first, 0);
-            factorise<complexes>(d_factor, nullptr);
+            factorise(d_factor, nullptr);
             for (size_t a = 0; a < d_size; ++a) {
                 for (size_t b = 0; b <= a; ++b) {
                     roots(first)[b * d_size + a] = conj(d_factor[a][b]);
@@ -182,9 +182,11 @@ public:
         for (size_t first = 0; first < d_matrices; first += lanes) {
             fold(spectrum, first);
             factorise(d_factor, &d_inverse_factor);
-            d_information->invert(d_inverse_factor, d_bins[0], gather_one(segments, first));
+            d_information->whiten(d_inverse_factor, d_bins[0]);
             gather(steps, first, d_bins[2]);
-            d_information->apply(d_bins[1], d_bins[2]);
+            for (size_t lane = 0; lane < used_lanes(first); ++lane) {
+                d_information->invert(lane, segments[first + lane], d_bins[1], d_bins[2]);
+            }
             scatter(d_bins[1], first, bins);
             scatter(d_bins[2], first, steps);
         }
@@ -196,15 +198,6 @@ private:
 
     //! The upper triangular G^H, where R = G*G^H.
     complexes* roots(size_t first) const { return d_roots[first / lanes * d_size]; }
-
-    HWY_INLINE reals gather_one(const double* by_f, size_t first) const
-    {
-        double values[lanes];
-        for (size_t lane = 0; lane < lanes; ++lane) {
-            values[lane] = by_f[f_of(first, lane)];
-        }
-        return load(values);
-    }
 
     HWY_INLINE void scatter_one(reals group, size_t first, double* by_f) const
     {
@@ -289,7 +282,7 @@ private:
     half_loading_suffices(const triangles& measured, double scale, double* loading, size_t first)
     {
         pack(measured, 2 * scale, loading, first, 0);
-        factorise<complexes>(d_factor, nullptr);
+        factorise(d_factor, nullptr);
         double last[lanes];
         store(d_factor[d_size - 1][d_size - 1].re, last);
         bool suffices = true;
@@ -334,7 +327,7 @@ private:
         sum = sum + value;
     }
 
-    HWY_INLINE void add_to_lags(size_t i, size_t j, const tile<complexes>& values)
+    HWY_INLINE void add_to_lags(size_t i, size_t j, const tile& values)
     {
         add_to_lag(i * d_size + j, values.a);
         add_to_lag(i * d_size + j + 1, values.b);
@@ -342,7 +335,7 @@ private:
         add_to_lag((i + 1) * d_size + j + 1, values.d);
     }
 
-    HWY_INLINE void put(complexes* matrix, size_t i, size_t j, const tile<complexes>& values) const
+    HWY_INLINE void put(complexes* matrix, size_t i, size_t j, const tile& values) const
     {
         complexes* const corner = matrix + i * d_size + j;
         corner[0] = values.a;
@@ -373,7 +366,7 @@ private:
         for (size_t i = 0; i < d_size; i += 2) {
             for (size_t j = 0; j < d_size; j += 2) {
                 put(d_product[0], i, j,
-                    row_products<complexes>(d_inverse[i], root + j * d_size, d_size, j, d_size));
+                    row_products(d_inverse[i], root + j * d_size, d_size, j, d_size));
             }
         }
         clear_lags();

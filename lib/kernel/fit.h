@@ -78,8 +78,8 @@ public:
     virtual void prepare_variances() = 0;
 
     /*!
-     * With J[j, k] = segments[f] * s_j * s_k * |a_j^H C^-1 a_k|^2, puts the diagonal of (J + I)^-1
-     * into \p bins, and multiplies \p steps by that inverse.
+     * With J[j, k] = segments[f] * s_j * s_k * |a_j^H C^-1 a_k|^2 and v the diagonal of (J + I)^-1,
+     * puts v / (1 - v) into \p bins, and multiplies \p steps by that inverse.
      */
     virtual void
     variances(const double* spectrum, const double* segments, double* bins, double* steps) = 0;

@@ -13,6 +13,8 @@
 
 #include <hwy/highway.h>
 
+#include <cstddef>
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::coprime::kernel::HWY_NAMESPACE {
 
@@ -30,11 +32,8 @@ HWY_INLINE reals all(double value) { return hn::Set(doubles(), value); }
 HWY_INLINE reals load(const double* values) { return hn::LoadU(doubles(), values); }
 HWY_INLINE void store(reals values, double* place) { hn::StoreU(values, doubles(), place); }
 
-HWY_INLINE void assign(reals& x, double value) { x = all(value); }
 HWY_INLINE void assign(complexes& x, double value) { x = {all(value), all(0)}; }
 
-HWY_INLINE reals real(reals x) { return x; }
-HWY_INLINE reals real(complexes x) { return x.re; }
 HWY_INLINE reals norm(reals x) { return x * x; }
 HWY_INLINE reals norm(complexes x) { return hn::MulAdd(x.re, x.re, x.im * x.im); }
 HWY_INLINE complexes conj(complexes x) { return {x.re, hn::Neg(x.im)}; }
@@ -50,14 +49,13 @@ HWY_INLINE void add_product(complexes& sum, complexes x, complexes y)
     sum.im = hn::NegMulAdd(x.re, y.im, hn::MulAdd(x.im, y.re, sum.im));
 }
 
-//! A matrix of reals or complexes that starts as zeros.
+//! A matrix of floats, reals or complexes that starts as zeros.
 template <class Number>
 class grid
 {
 public:
     grid(size_t rows, size_t columns)
-        : d_columns(columns),
-          d_values(aligned_zeros<double>(rows * columns * sizeof(Number) / sizeof(double)))
+        : d_columns(columns), d_values(aligned_zeros<std::byte>(rows * columns * sizeof(Number)))
     {
     }
 
@@ -70,7 +68,7 @@ public:
 
 private:
     size_t d_columns;
-    aligned<double> d_values;
+    aligned<std::byte> d_values;
 };
 
 } // namespace gr::coprime::kernel::HWY_NAMESPACE
