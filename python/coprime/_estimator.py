@@ -115,7 +115,7 @@ class Estimator:
         # What overflows single precision is left out and counted.
         with self._lock, np.errstate(over="ignore", invalid="ignore"):
             for start in range(0, len(x), step):
-                add(np.require(x[start : start + step], single, "CA"))
+                add(np.require(x[start : start + step], single, ("C", "A")))
 
     def add_snapshots(self, snapshots: ArrayLike) -> None:
         """Add samples that are already thinned: a row of `pattern.size` for each period."""
@@ -128,7 +128,8 @@ class Estimator:
         step = _CONVERTED_AT_ONCE // size
         with self._lock, np.errstate(over="ignore", invalid="ignore"):
             for start in range(0, len(rows), step):
-                self._core.add_snapshots(np.require(rows[start : start + step], np.complex64, "CA"))
+                piece = np.require(rows[start : start + step], np.complex64, ("C", "A"))
+                self._core.add_snapshots(piece)
 
     def gap(self) -> None:
         """Let no snapshot or segment span this point. The next sample is position 0."""

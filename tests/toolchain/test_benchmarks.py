@@ -14,6 +14,7 @@ ROWS = {
     "accuracy.py . --seeds 1": 38,
     "builds.py STAGED --pattern 3 7 43 --repeats 1 --seconds 0.2 --samples 100000": 5,
     "limits.py": 11,
+    "lines.py --trials 5": 14,
     "rebuild.py --repeats 1 --seconds 0.1 --samples 2e6": 14,
     "scaling.py --samples 2e6 --repeats 1": 12,
     "soak.py --samples 3e8": 2,
