@@ -24,7 +24,7 @@ class UnrulyRadio(gr.sync_block):
         tone = np.exp(2j * np.pi * 123_457 * times / len(times))
         self._signal = (tone + 0.01 * noise(len(times))).astype(np.complex64)
         self._random = np.random.default_rng(0)
-        self._calm = self._spoiled = 0
+        self._calm = self._nan_left = 0
         self._seconds, self._frequency = 0.0, 100e6
         self.samples = 0
         self.events: collections.Counter[str] = collections.Counter()
@@ -36,8 +36,8 @@ class UnrulyRadio(gr.sync_block):
         piece = self._signal[start : start + min(len(output_items[0]), self._calm)]
         out = output_items[0][: len(piece)]
         out[:] = piece
-        out[: self._spoiled] = np.nan
-        self._spoiled = max(self._spoiled - len(out), 0)
+        out[: self._nan_left] = np.nan
+        self._nan_left = max(self._spoiled - len(out), 0)
         self._calm -= len(out)
         self._seconds += len(out) / RATE
         self.samples += len(out)
@@ -48,7 +48,7 @@ class UnrulyRadio(gr.sync_block):
         event = ("retunes", "gaps", "NaN bursts")[self._random.integers(3)]
         self.events[event] += 1
         if event == "NaN bursts":
-            self._spoiled = int(self._random.integers(1, 100_000))
+            self._nan_left = int(self._random.integers(1, 100_000))
             return
         if event == "retunes":
             self._frequency = self._random.uniform(50e6, 2e9)

@@ -128,7 +128,7 @@ public:
     {
         for (int port = 0; port < inputs; ++port) {
             d_inputs.emplace_back(capacity * item_bytes, spectra);
-            d_inputs.back().news.gaps.reserve(most_gaps);
+            d_inputs.back().changes.gaps.reserve(most_gaps);
         }
         message_port_register_out(d_port);
         message_port_register_in(d_port);
@@ -149,9 +149,9 @@ public:
         {
             const std::lock_guard lock(d_mutex);
             std::swap(input.filling, input.spare);
-            taken = input.news;
-            input.news.gaps.clear();
-            input.news.retuned = input.news.frequency_stated = false;
+            taken = input.changes;
+            input.changes.gaps.clear();
+            input.changes.retuned = input.changes.frequency_stated = false;
             input.time.set_rate(samp_rate);
         }
         const size_t lost = input.spare.straighten() / d_item_bytes;
@@ -173,7 +173,7 @@ public:
         for (auto& input : d_inputs) {
             discard(input);
             input.to_skip = count;
-            input.news.frequency_stated = false;
+            input.changes.frequency_stated = false;
         }
     }
 
@@ -288,7 +288,7 @@ private:
         ring spare; // the reader's
         timeline time;
         connection link;
-        batch news; // without its items
+        batch changes; // without its items
         uint64_t to_skip = 0;
         bool shifted = false;
     };
@@ -296,23 +296,23 @@ private:
     static void discard(input_state& input)
     {
         input.filling.written = 0;
-        input.news.gaps.assign(1, 0);
+        input.changes.gaps.assign(1, 0);
     }
 
     void take_in(input_state& input, const item_tags& tags, break_kind kind) const
     {
-        auto& news = input.news;
+        auto& changes = input.changes;
         const auto frequency = input.shifted ? std::nullopt : tags.frequency;
-        update(news.frequency, frequency);
-        update(news.rate, tags.rate);
-        news.frequency_stated = news.frequency_stated || (frequency && input.to_skip == 0);
+        update(changes.frequency, frequency);
+        update(changes.rate, tags.rate);
+        changes.frequency_stated = changes.frequency_stated || (frequency && input.to_skip == 0);
         if (kind == break_kind::retune) {
             discard(input);
-            news.retuned = true;
-        } else if (kind == break_kind::gap && news.gaps.size() == most_gaps) {
+            changes.retuned = true;
+        } else if (kind == break_kind::gap && changes.gaps.size() == most_gaps) {
             discard(input);
         } else if (kind == break_kind::gap) {
-            news.gaps.push_back(input.filling.written / d_item_bytes);
+            changes.gaps.push_back(input.filling.written / d_item_bytes);
         }
     }
 

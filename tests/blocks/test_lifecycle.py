@@ -205,7 +205,6 @@ import threading, time
 import numpy as np
 from gnuradio import blocks, gr
 from gnuradio.coprime import *
-from gnuradio.coprime import iaa, reconstructor
 
 def start():
     p, graph, sinks = pattern(), gr.top_block(), []

@@ -209,7 +209,7 @@ def read(path):
 
 # What a separate NumPy prototype of the method reached.
 @pytest.mark.parametrize(
-    ("name", "trial"),
+    ("name", "plain"),
     [
         ("NXDN48 IQ.wav", 77),
         ("homematic.complex32s", 28),
@@ -218,8 +218,8 @@ def read(path):
         ("dot11n_6.5mbps.dat", 2.6),
     ],
 )
-def test_recordings(recordings, name, trial):
+def test_recordings(recordings, name, plain):
     true, expected = true_and_expected(read(recordings / name))
-    assert true > trial - 1
+    assert true > plain - 1
     # The solver's loading keeps the expected ratio from passing about 70 dB.
     assert min(true, 70) - 1 < expected < true + 1

@@ -78,7 +78,7 @@ def spectrum_of(settings: Settings, samples: Complexes) -> Spectrum:
 class Intervals:
     """Calls `on_row` with the spectrum of each `interval` seconds, which may be infinite.
 
-    `spoiled` counts the terms that were left out as NaN or Inf. `bounds=False` saves their cost.
+    `left_out` counts the terms that were left out as NaN or Inf. `bounds=False` saves their cost.
     """
 
     def __init__(
@@ -95,7 +95,7 @@ class Intervals:
         self._row_terms = max(self._terms_within(interval), 1)
         self._room = self._row_terms  # the terms that the current row may hold
         self._run_start = self._row_start = 0.0
-        self.spoiled = 0
+        self.left_out = 0
 
     @property
     def row_samples(self) -> int:
@@ -135,7 +135,7 @@ class Intervals:
         """Ends the current row, however short it is."""
         terms, self._room = self._total.terms, self._row_terms
         spectrum, finite = self._total.take()
-        self.spoiled += terms - finite
+        self.left_out += terms - finite
         if spectrum:
             self._on_row(Row(self._row_start, finite * self._hop, spectrum))
 

@@ -13,7 +13,7 @@ from .._native import pattern as Pattern
 from .._units import with_unit
 from ..analysis import Settings
 from ..plots import LAG_RANGES, draw_design
-from ..theory._choice import nearest_pairs
+from ..theory import nearest_pairs
 from . import _values as values
 from ._design_ranking import print_ranking
 from ._design_text import LOBE_COLUMNS, lobes, print_facts, print_table, time_text

@@ -10,7 +10,7 @@ from .._estimator import UNFOLDING_METHODS
 from .._native import pattern as Pattern
 from .._units import with_unit
 from ..analysis import LONGEST_BOUNDED_PERIOD, Settings
-from ..theory._choice import rank_for_correlogram, rank_for_unfolding
+from ..theory import rank_for_correlogram, rank_for_unfolding
 from ._design_text import LOBE_COLUMNS, lobes, print_table, time_text, width_text
 
 _MOST_RANKED = 10

@@ -96,11 +96,11 @@ class Measurement:
             return settings.too_short(max(lengths, default=0))
 
         spectrum, finite = total.take()
-        spoiled = f"{settings.term}s hold NaN, Inf or huge values"
+        not_finite = f"{settings.term}s hold NaN, Inf or huge values"
         if spectrum is None:
-            raise Failure(f"all {terms} {spoiled}; check that --format is right")
+            raise Failure(f"all {terms} {not_finite}; check that --format is right")
         if finite < terms:
-            _log.warning("%d of %d %s and are left out", terms - finite, terms, spoiled)
+            _log.warning("%d of %d %s and are left out", terms - finite, terms, not_finite)
         if short := sum(length for length in lengths if length < settings.span):
             _log.warning(
                 "%d samples are left out: their captures are shorter than a %s",

@@ -139,8 +139,8 @@ def _join(segments: Iterator[tuple[_Header, Extent]], period: int) -> list[_Run]
         elif (header.datatype, header.item_bytes) != (last.header.datatype, last.header.item_bytes):
             raise RecordingError("its headers disagree on the type of the samples; is it damaged?")
         else:
-            # Only an rx_time tag brings news. Any other tag repeats the time of the header before,
-            # and a full segment counts on from that.
+            # Only an rx_time tag gives a new time. Any other tag repeats that of the header
+            # before, and a full segment counts on from that.
             rate, expected = last.header.rate, last.end(period)
             is_news = not any(agree(header.time, time, rate) for time in (expected, *own_times))
             if is_news or (header.rate, header.frequency) != (rate, last.header.frequency):

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .. import theory
 from .._native import pattern as Pattern
-from ..theory._lobes import sampled_window
+from ..theory import sampled_window
 
 LAG_RANGES = ("full", "continuous", "prototype")
 _MOST_STEMS = 1000

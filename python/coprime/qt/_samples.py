@@ -48,11 +48,8 @@ class SampleFrames:
         if settings.compare:
             from ._welch import NOISE_BANDWIDTH, Welch  # SciPy takes a while to load.
 
-            # For few bins the estimator stretches its window over the whole segment.
-            window = round(estimator._tone_gain * NOISE_BANDWIDTH) if self._unfolds else size
-            window = min((size, span), key=lambda length: abs(length - window))
-            self._welch = Welch(size, window, span, hop)
-            self._welch_bandwidth = NOISE_BANDWIDTH * axis.rate / window
+            self._welch = Welch(size, span, hop)
+            self._welch_bandwidth = NOISE_BANDWIDTH * axis.rate / size
         self._recent: NDArray[Any] = np.empty(0, self._dtype)  # the end of the unbroken run
         self._waiting = 0  # how much of that end has not been added
         self._added = self._lost = 0  # since the last frame

@@ -1,13 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Welch on all samples, in single precision so that it keeps up with a radio."""
 
-from typing import Any
-
 import numpy as np
 import scipy.fft
 from gnuradio import fft
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
 from .._arrays import Complexes, Reals
 
@@ -18,9 +15,9 @@ NOISE_BANDWIDTH = 2.00435  # of the Blackman-Harris window, in bins of its own l
 class Welch:
     """Segments start every `hop` samples and count once `span` have come, as the estimator's do."""
 
-    def __init__(self, fft_size: int, window: int, span: int, hop: int) -> None:
+    def __init__(self, fft_size: int, span: int, hop: int) -> None:
         # Periodic, as SciPy's is.
-        self._window = np.array(fft.window.blackmanharris(window + 1)[:-1], np.float32)
+        self._window = np.array(fft.window.blackmanharris(fft_size + 1)[:-1], np.float32)
         self._span, self._hop = span, hop
         self._sum = np.zeros(fft_size)
         self._segments = 0
@@ -46,13 +43,8 @@ class Welch:
     def _add_segments(self) -> None:
         segments = sliding_window_view(self._rest, self._span)[:: self._hop, : len(self._window)]
         self._rest = self._rest[len(segments) * self._hop :]
-        size = len(self._sum)
         with np.errstate(invalid="ignore", over="ignore"):
-            windowed: NDArray[Any] = segments * self._window
-            for start in range(size, len(self._window), size):  # Folding keeps the bins' values.
-                part = windowed[:, start : start + size]
-                windowed[:, : part.shape[1]] += part
-            parts = scipy.fft.fft(windowed[:, :size], overwrite_x=True).view(np.float32)
+            parts = scipy.fft.fft(segments * self._window, overwrite_x=True).view(np.float32)
             sums = np.einsum("ij,ij->j", parts, parts)
             if not np.isfinite(sums).all():
                 parts = parts[np.isfinite(parts**2).all(axis=1)].astype(float)

@@ -141,7 +141,7 @@ class _RowSink(PythonBlock):
     def progress(self) -> Progress:
         return Progress(
             samples=self._snapshots * self._period,
-            dropped=self._intervals.spoiled * self._job.settings.hop,
+            dropped=self._intervals.left_out * self._job.settings.hop,
             overflows=self._overflows,
             solving=self._working.locked(),
         )
