@@ -60,8 +60,20 @@ def test_bounds_are_shaded_and_signals_marked(live):
     assert levels.min() > -20
 
 
+@pytest.mark.parametrize(("frequency", "amplitude"), [(1 / 32, 1), (0.1234, 0.5), (-0.3, 0.02)])
+def test_the_fitted_range_leaves_out_the_ghosts_of_a_clean_tone(screen, frequency, amplitude):
+    frequency = round(frequency * COUNT) / COUNT  # so that the loop has no seam
+    shown = screen(coprime.qt_sink_c(RATE)).play(tone(COUNT, frequency, amplitude), RATE)
+    shown.freeze()
+    frequencies, levels = shown.painted(COLOURS[0])
+    assert np.abs(frequencies / RATE - frequency).max() < 10 / 1024
+    assert np.ptp(levels) > 55
+
+
 def test_a_line_is_drawn_over_the_ghosts_of_a_clean_tone(screen):
-    shown = screen(coprime.qt_sink_c(RATE)).play(tone(COUNT, 1 / 32), RATE)
+    sink = coprime.qt_sink_c(RATE)
+    sink.set_level_range((-120, 20))
+    shown = screen(sink).play(tone(COUNT, 1 / 32), RATE)
     frame = shown.freeze()
     away = np.abs(frame.frequencies - RATE / 32) > 8 * RATE / 1024
     frequencies, levels = shown.painted(GHOST_COLOUR)

@@ -7,6 +7,9 @@ from ._frame import EMPTY, LOWER, UPPER, Frame, level_over
 
 _STEP = 10  # dB
 _DEEPEST = 130  # dB under the peak; lower levels are the rounding of float samples
+# With no noise within the first of these, in dB under the peak, the adaptive method draws only a
+# comb of ghosts beyond the second.
+_NOISELESS, _ADAPTIVE_RANGE = 100, 70
 _LEAST_SPAN = 40  # dB, so that noise alone looks flat
 _HEADROOM = 0.22  # of the signal's span, for the signals' labels
 _FLOOR_SHARE = 0.05
@@ -30,7 +33,10 @@ class LevelRange:
             return self._range
         peak = max(levels.max() for levels in curves)
         floor = min(level_over(_FLOOR_SHARE, levels) for levels in curves)
-        floor = max(floor, peak - _DEEPEST) - _STEP / 2
+        if LOWER in frame.curves and level_over(_FLOOR_SHARE, shown.levels) < peak - _NOISELESS:
+            floor = _STEP * math.ceil((peak - _ADAPTIVE_RANGE - 1) / _STEP)
+        else:
+            floor = max(floor, peak - _DEEPEST) - _STEP / 2
         top = max(peak + _HEADROOM * (peak - floor), floor + _LEAST_SPAN)
         wanted = _STEP * math.floor(floor / _STEP), _STEP * math.ceil(top / _STEP)
         ends = list(self._range or wanted)
