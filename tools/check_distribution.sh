@@ -55,6 +55,7 @@ inside() {
         [[ -z $recordings ]] || mount --bind -o ro "$recordings" "$root/mnt"
         chroot "$root" "$@"' - "$root" "${COPRIME_RECORDINGS:-}" \
         env -i "${passed[@]}" PIP_CERT=$certificates CMAKE_CXX_COMPILER_LAUNCHER=ccache \
+        CCACHE_DIR=$source/build/ccache CCACHE_BASEDIR=$source \
         ${COPRIME_RECORDINGS:+COPRIME_RECORDINGS=/mnt} HOME=/root LANG=C.UTF-8 \
         DEBIAN_FRONTEND=noninteractive PATH=/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin "$@"
 }
