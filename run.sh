@@ -78,8 +78,7 @@ lint() {
     "$tools/mypy"
     find include lib python examples \( -name '*.h' -o -name '*.cc' \) -print0 |
         xargs -0 "$tools/clang-format" --dry-run --Werror
-    find lib python -name '*.cc' -print0 |
-        xargs -0 -n 1 -P "$(nproc)" clang-tidy --quiet -p "$build" --extra-arg=-fno-caret-diagnostics
+    tools/tidy.sh "$build"
 }
 
 open_companion() {

@@ -11,7 +11,7 @@ using namespace gr::coprime::kernel;
 namespace {
 
 template <class Value>
-using dense = py::array_t<Value, py::array::c_style | py::array::forcecast>;
+using converted = py::array_t<Value, py::array::c_style | py::array::forcecast>;
 using complex64 = std::complex<float>;
 
 std::vector<std::string> instruction_sets()
@@ -23,8 +23,9 @@ std::vector<std::string> instruction_sets()
     return names;
 }
 
-dense<std::complex<double>>
-sum_outer_products(const dense<complex64>& vectors, const std::string& instruction_set, int repeats)
+converted<std::complex<double>> sum_outer_products(const converted<complex64>& vectors,
+                                                   const std::string& instruction_set,
+                                                   int repeats)
 {
     const auto length =
         static_cast<py::ssize_t>(checked_count("length", vectors.shape(1), 1, max_pattern_size));
@@ -32,31 +33,31 @@ sum_outer_products(const dense<complex64>& vectors, const std::string& instructi
     for (int i = 0; i < repeats; ++i) {
         sum.add(vectors.data(), vectors.shape(0));
     }
-    dense<std::complex<double>> matrix({length, length});
+    converted<std::complex<double>> matrix({length, length});
     sum.parts().front().write(matrix.mutable_data());
     return matrix;
 }
 
-dense<complex64> transform_segment(const dense<complex64>& rows,
-                                   const dense<float>& window,
-                                   const std::string& instruction_set)
+converted<complex64> transform_segment(const converted<complex64>& rows,
+                                       const converted<float>& window,
+                                       const std::string& instruction_set)
 {
     const auto* in = reinterpret_cast<const float*>(rows.data());
     const auto out = aligned_zeros<float>(2 * rows.size());
     segment_fft::make(rows.shape(0), rows.shape(1), instruction_set)
         ->transform(in, in + rows.size(), window.data(), out.get());
-    return dense<complex64>({rows.shape(0), rows.shape(1)},
-                            reinterpret_cast<complex64*>(out.get()));
+    return converted<complex64>({rows.shape(0), rows.shape(1)},
+                                reinterpret_cast<complex64*>(out.get()));
 }
 
 //! Rows: the spectrum, and with \p bounds its lower and its upper bound.
-dense<double> unfold(const pattern& pattern,
-                     const dense<complex64>& matrices,
-                     uint64_t segments,
-                     const std::string& method,
-                     bool bounds,
-                     const std::string& instruction_set,
-                     int repeats)
+converted<double> unfold(const pattern& pattern,
+                         const converted<complex64>& matrices,
+                         uint64_t segments,
+                         const std::string& method,
+                         bool bounds,
+                         const std::string& instruction_set,
+                         int repeats)
 {
     const py::ssize_t count = matrices.size() / (pattern.size() * pattern.size());
     unfolding solver(pattern, count * pattern.period(), method, instruction_set);
@@ -66,7 +67,7 @@ dense<double> unfold(const pattern& pattern,
     if (bounds) {
         solver.prepare_bounds();
     }
-    dense<double> rows({py::ssize_t{bounds ? 3 : 1}, count * pattern.period()});
+    converted<double> rows({py::ssize_t{bounds ? 3 : 1}, count * pattern.period()});
     for (int i = 0; i < repeats; ++i) {
         if (!solver.solve(measured, rows.mutable_data(0))) {
             refuse("the matrices are not finite");

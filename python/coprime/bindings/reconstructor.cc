@@ -27,7 +27,7 @@ constexpr const char* signal_to_error_help =
     "The expected ratio of the original's power, noise included, to the error's, in dB.\n\n"
     "It covers what was rebuilt since the start or the last retune, and is NaN before any signal.";
 
-constexpr const char* locked_help =
+constexpr const char* was_locked_help =
     "Whether the input repeated with the pattern, since the start or the last retune.\n\n"
     "Signals may then come back at other frequencies; use another period, a prime one.";
 
@@ -103,7 +103,7 @@ void bind_reconstructor(py::module& module)
              "pattern"_a, "fft_size"_a = py::none(), "averages"_a = 32)
         .def("signal_to_error", &reconstructor::signal_to_error, without_gil(),
              signal_to_error_help)
-        .def("locked", &reconstructor::locked, without_gil(), locked_help);
+        .def("locked", &reconstructor::locked, without_gil(), was_locked_help);
 
     py::class_<array_reconstruction>(module, "Reconstruction")
         .def(py::init<const pattern&, const std::optional<size_arg>&, const count_arg&>(),
