@@ -85,7 +85,7 @@ def _size_and_window(
         if weights.dtype.kind == "c" or len(weights) == 0:
             raise ValueError("window is complex or empty; use real weights, one for each bin")
         size = chosen_fft_size(pattern, len(weights) if fft_size is None else fft_size)
-        return size, weights.astype(float).tolist()
+        return size, list(map(float, weights))
     size = chosen_fft_size(pattern, fft_size)
     if window == WINDOW:
         return size, ()

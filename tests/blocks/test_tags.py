@@ -14,7 +14,6 @@ from support.flowgraphs import (
     run,
     running,
     rx_time,
-    source_of,
     wait_until,
 )
 from support.signals import PATTERN, assert_close, noise
@@ -111,15 +110,24 @@ def test_a_new_samp_rate_is_a_retune_and_the_same_one_is_not(chain):
     assert output.values("rx_time") == pytest.approx(times, abs=1e-9)
 
 
+class RoomProbe(gr.sync_block):
+    def __init__(self):
+        super().__init__("room_probe", None, [np.complex64])
+
+    def work(self, input_items, output_items):
+        self.room = len(output_items[0])
+        return -1
+
+
 def source_buffer(reader):
-    """In items. GNU Radio notes the size that it allocated as the source's maximum."""
-    graph, source = gr.top_block(), source_of(noise(1))
+    """In items. GNU Radio offers a source half of its buffer."""
+    graph, source = gr.top_block(), RoomProbe()
     for port in range(reader.input_signature().min_streams()):
         graph.connect(source, (reader, port))
     graph.connect(reader, Sink(reader).block)
     graph.start()
     finish(graph)
-    return source.max_output_buffer(0)
+    return 2 * source.room
 
 
 @pytest.mark.parametrize("name", ["sampler_c", "spectrum_c", "combiner"])

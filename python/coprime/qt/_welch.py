@@ -1,10 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Welch on all samples, in single precision so that it keeps up with a radio."""
 
+from typing import Any
+
 import numpy as np
 import scipy.fft
 from gnuradio import fft
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from .._arrays import Complexes, Reals
 
@@ -24,7 +27,7 @@ class Welch:
         self.gap()
 
     def gap(self) -> None:
-        self._rest: Reals | Complexes = np.empty(0, np.float32)
+        self._rest: NDArray[np.inexact[Any]] = np.empty(0, np.float32)
 
     def add(self, samples: Reals | Complexes) -> None:
         for start in range(0, len(samples), _SAMPLES_AT_ONCE):

@@ -26,7 +26,7 @@ def rank_for_unfolding(
     """
     m, n = _pairs_within(share, converter_rate, prime=period is not None)
     patterns: list[Pattern] = []
-    for pair in zip(m[m < n].tolist(), n[m < n].tolist(), strict=True):
+    for pair in zip(map(int, m[m < n]), map(int, n[m < n]), strict=True):
         if len(patterns) == count:
             break
         try:
@@ -45,7 +45,8 @@ def rank_for_correlogram(share: float, resolution: float, converter_rate: float)
     longer period, which costs latency and ghosts, so the search stops at twice the shortest.
     """
     m, n = _pairs_within(share, converter_rate)
-    period, found = 2 * m * n, np.arange(len(m))
+    period = 2 * m * n
+    found: Integers = np.arange(len(m))
     if resolution < 1:
         found = found[_response(m, n, np.pi * resolution) <= (2 * m + n - 1) ** 2 / 2]
     if len(found) == 0:

@@ -14,9 +14,9 @@ def spectrum_csv(bands: list[Band], bounds: bool) -> bytes:
     for band in bands:
         result = band.result
         levels = [result.power, *([result.lower, result.upper] if bounds else [])]
-        columns = [band.density_db(level).tolist() for level in levels if level is not None]
+        columns = [map(float, band.density_db(level)) for level in levels if level is not None]
         form = "%.15g" + ",%.4f" * len(columns)
-        frequencies = band.frequencies(len(result.power)).tolist()
+        frequencies = map(float, band.frequencies(len(result.power)))
         lines += [form % row for row in zip(frequencies, *columns, strict=True)]
     return "\n".join([*lines, ""]).encode()
 
@@ -36,6 +36,6 @@ def rtl_power_line(band: Band, row: Row) -> bytes:
     fields = [
         time.strftime("%Y-%m-%d, %H:%M:%S", time.localtime(round(row.start, 6))),
         f"{round(low)}, {round(low + rate)}, {rate / len(power):.6f}, {row.samples}",
-        *(f"{level:.2f}" for level in band.density_db(power).tolist()),
+        *(f"{level:.2f}" for level in map(float, band.density_db(power))),
     ]
     return (", ".join(fields) + "\n").encode()
