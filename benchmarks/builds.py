@@ -11,11 +11,12 @@ from pathlib import Path
 
 import numpy as np
 from chains import NOISE_SAMPLES, PATTERNS, Case, Numbers, label, make_pattern, run_case
-from gnuradio import blocks, coprime
+from gnuradio import blocks, coprime, gr
 from measure import Run, in_turn, isolated, machine, memory, noise, print_table, steady_state
 
 
 def solves(numbers: Numbers, seconds: float) -> Run:
+    gr.logging().set_default_level(gr.log_levels.err)  # The source warns of buffer alignment.
     pattern = make_pattern(numbers)
     bins = pattern.fft_size(1344)
     snapshots = coprime.reference.sampler(pattern, noise(bins * 151))  # for three items
@@ -60,7 +61,7 @@ def main() -> None:
                 "unfolder, solves a second": (solves, numbers, options.seconds),
                 "`psd()`, MS/s": (array, numbers, options.samples),
             }
-            for name in ("adaptive, defaults", "adaptive", "paper"):
+            for name in ("adaptive, defaults", "adaptive", "paper", "correlogram"):
                 work[f"{name}, MS/s"] = run_case, Case(name, numbers), file.name, options.seconds
             for name, call in work.items():
                 rounds = [

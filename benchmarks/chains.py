@@ -45,6 +45,8 @@ def build(case: Case) -> list[gr.basic_block]:
         return [*chain, blocks.null_sink(4 * 1024)]
     if case.name == "adaptive, defaults":
         return [coprime.spectrum_c(pattern), blocks.null_sink(4 * bins)]
+    if case.name == "correlogram":
+        return [coprime.spectrum_c(pattern, 1024, 1000, "correlogram"), blocks.null_sink(4 * 1024)]
     if case.name in SAMPLES_PER_SPECTRUM:
         averages = round(SAMPLES_PER_SPECTRUM[case.name] / (bins // 2))
         return [coprime.spectrum_c(pattern, averages=averages), blocks.null_sink(4 * bins)]

@@ -37,7 +37,7 @@ class UnrulyRadio(gr.sync_block):
         out = output_items[0][: len(piece)]
         out[:] = piece
         out[: self._nan_left] = np.nan
-        self._nan_left = max(self._spoiled - len(out), 0)
+        self._nan_left = max(self._nan_left - len(out), 0)
         self._calm -= len(out)
         self._seconds += len(out) / RATE
         self.samples += len(out)

@@ -12,7 +12,7 @@ from support.signals import noise
 
 ROWS = {
     "accuracy.py . --seeds 1": 38,
-    "builds.py STAGED --pattern 3 7 43 --repeats 1 --seconds 0.2 --samples 100000": 5,
+    "builds.py STAGED --pattern 3 7 43 --repeats 1 --seconds 0.2 --samples 100000": 6,
     "limits.py": 11,
     "lines.py --trials 5": 14,
     "rebuild.py --repeats 1 --seconds 0.1 --samples 2e6": 14,
