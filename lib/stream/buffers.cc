@@ -16,7 +16,8 @@ long buffer_items(size_t item_bytes, size_t at_least_bytes)
     // GNU Radio never goes below 64 KiB, nor below 4 items.
     const size_t wanted = std::max<size_t>(std::max<size_t>(at_least_bytes, 65536) / item_bytes, 4);
     const auto page = static_cast<size_t>(std::max(sysconf(_SC_PAGESIZE), 4096L));
-    const size_t step = std::lcm(item_bytes, page) / item_bytes;
+    // The fewest items that fill whole pages.
+    const size_t step = std::max<size_t>(std::lcm(item_bytes, page) / item_bytes, 1);
     const size_t items = (wanted + step - 1) / step * step;
     if (items * item_bytes > largest_buffer) {
         kernel::refuse("output vectors of ", item_bytes, " bytes need a buffer of ",
