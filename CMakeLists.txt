@@ -27,6 +27,11 @@ include(cmake/Layout.cmake)
 
 add_subdirectory(lib)
 add_subdirectory(python/coprime)
+if(SKBUILD OR COPRIME_SANITIZE)
+    # These builds are made once, and most of a block's time goes into GNU Radio's headers.
+    set_target_properties(gnuradio-coprime _native PROPERTIES
+        UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 12)
+endif()
 install(DIRECTORY grc/ DESTINATION "${COPRIME_GRC_DIR}")
 
 if(NOT SKBUILD)
