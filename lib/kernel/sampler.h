@@ -72,6 +72,7 @@ public:
     }
 
 private:
+    // NOLINTNEXTLINE(bugprone-return-const-ref-from-parameter): x is always in the caller's buffer.
     static const std::complex<float>& to_complex(const std::complex<float>& x) { return x; }
     static std::complex<float> to_complex(float x) { return x; }
     static std::complex<float> to_complex(std::complex<int16_t> x)

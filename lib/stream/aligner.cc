@@ -147,16 +147,16 @@ void aligner::await_other(size_t input, const timestamp& time, const char* reaso
 {
     discard_held();
     d_inputs[input].restarted_at = time;
-    if (!d_inputs[1 - input].restarted_at) {
+    const auto first = d_inputs[0].restarted_at;
+    const auto second = d_inputs[1].restarted_at;
+    if (!first || !second) {
         d_reason = reason;
         d_waited = 0;
         return;
     }
-    const timestamp first = *d_inputs[0].restarted_at;
-    const timestamp second = *d_inputs[1].restarted_at;
     start_over();
     d_origin = first;
-    if (const auto tick = tick_at(1, second)) {
+    if (const auto tick = tick_at(1, *second)) {
         d_inputs[1].tick = *tick;
         find_next_start();
     } else {
@@ -338,11 +338,11 @@ std::optional<double> aligner::full_rate() const
     if (d_given_rate) {
         return d_given_rate;
     }
-    // Equal tags have come through decimators, which leave the full rate in them.
-    if (d_inputs[0].rate == d_inputs[1].rate) {
-        return d_inputs[0].rate;
-    }
     const auto& known = d_inputs[d_inputs[1].rate ? 1 : 0];
+    // Equal tags have come through decimators, which leave the full rate in them.
+    if (!known.rate || d_inputs[0].rate == d_inputs[1].rate) {
+        return known.rate;
+    }
     return *known.rate * static_cast<double>(known.spacing);
 }
 

@@ -9,7 +9,7 @@
 namespace gr::coprime {
 
 //! In order of severity.
-enum class break_kind { none, gap, retune };
+enum class break_kind : uint8_t { none, gap, retune };
 
 //! What the tags on one item say about the stream.
 struct item_tags {
