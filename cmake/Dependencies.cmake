@@ -27,6 +27,12 @@ endif()
 set(PYTHON_EXECUTABLE "${COPRIME_PYTHON}")
 set(Python_EXECUTABLE "${COPRIME_PYTHON}")
 
+# GNU Radio finds Python and Boost with modules that newer CMakes warn about.
+foreach(policy CMP0148 CMP0167)
+    if(POLICY ${policy})
+        cmake_policy(SET ${policy} OLD)
+    endif()
+endforeach()
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
 find_package(hwy 1.0 REQUIRED)
 find_package(PkgConfig REQUIRED)
