@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # SPDX-License-Identifier: GPL-3.0-or-later
-# Tries the checkout in a fresh system of a named release. Needs root and debootstrap.
+# Tries the checkout in a fresh system of a named release. Needs root.
 #
 #   check_distribution.sh RELEASE FOLDER                   bootstrap, demo, deb and test
 #   check_distribution.sh RELEASE FOLDER bootstrap         makes the systems in FOLDER/RELEASE
@@ -90,7 +90,8 @@ copy_checkout() {
 }
 
 step_bootstrap() {
-    command -v debootstrap >/dev/null || fail "install debootstrap"
+    command -v debootstrap >/dev/null || apt-get install -y -qq debootstrap >/dev/null ||
+        fail "could not install debootstrap; run apt-get update"
     [[ ! -e $folder ]] || fail "$folder exists; delete it, or name a later step"
     local mirror=${MIRROR:-$(own_mirror)}
     [[ $mirror ]] || fail "apt names no source; run apt-get update, or set MIRROR"
