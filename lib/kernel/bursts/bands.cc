@@ -111,7 +111,7 @@ void find_keying(band& measured, size_t margin)
         }
     }
     // The run's filter lets a signal through that starts in a margin, or in its outermost segment.
-    const auto trim = [&](auto edge) {
+    const auto trim = [&](const auto& edge) {
         size_t kept = 0;
         auto next = edge + 1;
         for (; edge[-1] > limit && kept < margin && std::max(next[-1], *next) > limit;
