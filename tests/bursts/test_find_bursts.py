@@ -149,10 +149,22 @@ def test_a_strong_onset_beside_another_burst_is_no_wideband_burst(random, start)
     assert_lists(x, [send(x, random, "noise", *place) for place in places])
 
 
-def test_packets_that_fill_the_band_with_short_pauses(random):
+def test_packets_that_fill_the_band_with_short_pauses(random, caplog):
     x = white(random, LENGTH)
     starts = range(300, LENGTH - 9000, 8300)
     assert_lists(x, [send(x, random, "noise", at, 8000, 0, 0.85, 35) for at in starts])
+    assert not caplog.records
+
+
+@pytest.mark.parametrize("seed", [12, 22, 33, 38])
+def test_ghosts_of_strong_packets_hide_no_weak_packet(seed):
+    random = np.random.default_rng(seed)
+    x, width, at, sent = white(random, LENGTH), random.uniform(0.5, 0.9), 20_000, []
+    while at < LENGTH - 20_000:
+        length = int(random.integers(600, 5000))
+        sent.append(send(x, random, "noise", at, length, 0, width, random.choice([30, 40])))
+        at += length + int(random.integers(150, 400))
+    assert_lists(x, sent)
 
 
 @pytest.mark.parametrize("gain_db", [6, 20, -10, -40])
@@ -281,6 +293,17 @@ def test_messages_without_pauses_give_a_warning_and_no_narrow_ghost(recordings, 
     listed = coprime.find_bursts(coprime.open_recording(recordings / "modes1.bin", "cu8"))
     assert "rows may be merged or missing" in caplog.text
     assert all(burst.bandwidth > 0.5 for burst in listed)
+
+
+def test_wifi_rows_cover_the_packets_and_their_short_pauses_give_a_warning(recordings, caplog):
+    x = np.concatenate(list(coprime.open_recording(recordings / "dot11n_6.5mbps.dat", "cs16")))
+    rows = np.zeros(len(x), int)
+    for burst in coprime.find_bursts(x):
+        rows[int(burst.start) : int(burst.start + burst.duration)] += 1
+    power = np.convolve(abs(x) ** 2, np.ones(16) / 16, "same")
+    assert rows.max() == 1
+    assert rows[power > np.median(power) / 100].mean() > 0.98
+    assert "rows may be merged or missing" in caplog.text
 
 
 @pytest.mark.parametrize("skipped", [0, 1000, 2000])

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What may be a burst. Time counts hops, and segment i spans the hops from i to i + 2."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,12 +19,22 @@ class Candidate:
     power: float  # the mean from start to end
     level: float  # the power while it is keyed on
     spectrum: Reals  # in proportion to each bin's energy, lowest frequency first
+    envelope: tuple[int, Reals] | None = None  # a narrow one's first segment, and each one's power
     is_wideband: bool = False
     is_faint: bool = False  # A far stronger burst's ghost or splatter could be as clear.
 
     @property
     def duration(self) -> float:
         return self.end - self.start
+
+    def level_during(self, other: "Candidate") -> float:
+        """The median of its segments that lie within `other`, or `level` if those are few."""
+        if self.envelope is None:
+            return self.level
+        first, powers = self.envelope
+        low, high = math.ceil(other.start) - first, int(other.end) - 1 - first
+        inside = powers[max(low, 0) : max(high, 0)]
+        return float(np.median(inside)) if len(inside) > 1 else self.level
 
 
 def one_sided(found: Candidate) -> list[Candidate]:

@@ -13,7 +13,7 @@ from .._native import Section
 from .._native import pattern as Pattern
 from ._background import STEADY_SECTIONS, Judged
 from ._candidate import Candidate, one_sided
-from ._relations import are_one, is_product
+from ._relations import are_one, extended, is_ghost_in, is_product
 from ._sections import MARGIN, RUN, SECTION_RUNS
 from ._track import LEVEL_STEP, RunBand, Track
 from ._wideband import REACH, WidebandTrack
@@ -31,6 +31,7 @@ _FAINT, _CLEAR, _CLEAR_IN_SPLATTER = 2.5, 20, 100
 _CLICK, _CLICK_EXCESS_SHARE, _CLICK_STEADY_SHARE = 3, 0.3, 0.1
 # Where this many of so many runs hold wideband pulses, their ghosts last from run to run.
 _PULSED_RUNS, _PULSED_WITHIN = 16, 64
+_SHORT_PAUSE = 0.4  # hops; where wideband bursts show such a pause, shorter ones go unseen
 _FADING_SHARE = 0.75  # Steady signals with more of the background's power fade as if pulsed.
 
 _log = logging.getLogger(__name__)
@@ -45,6 +46,7 @@ class Linker:
         self._tracks: list[Track] = []
         self._wideband = WidebandTrack(hop, pattern.size)
         self._pulsed: collections.deque[int] = collections.deque(maxlen=_PULSED_RUNS)
+        self._train: Candidate | None = None  # the latest wideband bursts, as one
         self._has_warned = False
         self._finished: collections.deque[Candidate] = collections.deque(maxlen=_REMEMBERED)
         self._listed: list[Candidate] = []
@@ -118,10 +120,19 @@ class Linker:
 
     def _note_pulses(self, first: int) -> None:
         self._pulsed.append(first)
-        if self._is_pulsed(first) and not self._has_warned:
+        if self._is_pulsed(first):
+            self._warn_of_short_pauses()
+
+    def _note_wideband(self, found: Candidate) -> None:
+        if self._train and found.start - self._train.end < _SHORT_PAUSE:
+            self._warn_of_short_pauses()
+        self._train = extended(self._train, found)
+
+    def _warn_of_short_pauses(self) -> None:
+        if not self._has_warned:
             self._has_warned = True
             _log.warning(
-                "wideband pulses follow each other too closely to tell the background; there, "
+                "wideband bursts follow each other too closely to be told apart; there, "
                 "rows may be merged or missing, and weak narrow bursts are left out"
             )
 
@@ -188,8 +199,13 @@ class Linker:
         others = [*map(measure, self._tracks), *self._finished, *candidates]
         others += self._wideband.untaken()
         for found in sorted(candidates, key=lambda found: found.start):
-            if any(other is not found and is_product(found, other) for other in others):
+            sources = (other for other in others if other is not found and is_product(found, other))
+            if is_ghost_in(found, self._train) or not all(
+                is_ghost_in(source, self._train) for source in sources
+            ):
                 continue
+            if found.is_wideband:
+                self._note_wideband(found)
             self._finished.append(found)
             # An edge within the first or the last segment cannot be told from the stream's own.
             found.start = 0.0 if found.start < 1 and not found.is_wideband else found.start

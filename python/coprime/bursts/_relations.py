@@ -2,6 +2,7 @@
 """Whether two candidates are one transmission, or one is a product of the other."""
 
 import math
+from dataclasses import replace
 
 from ._candidate import Candidate, centre, occupied
 from ._sections import RUN
@@ -46,7 +47,7 @@ def are_one(track: Track, found: Candidate, other: Track, beside: Candidate) -> 
 def is_product(found: Candidate, source: Candidate) -> bool:
     """A skirt, a copy or the splatter of `source`, or its carrier before or after it."""
     ratio = source.level / found.level
-    overlap = min(found.end, source.end) - max(found.start, source.start)
+    overlap = _overlap(found, source)
     if overlap < -_ABUTTING or (found.is_wideband and source.is_wideband):
         return False
     is_covered = overlap >= _COVERED * found.duration
@@ -63,6 +64,26 @@ def is_product(found: Candidate, source: Candidate) -> bool:
         return is_covered and _explains(source, found)
     is_inside = found.start > source.start - _SAME_TIME and found.end < source.end + _SAME_TIME
     return is_inside and (_is_splatter(found, source) or _is_copy(found, source))
+
+
+def extended(train: Candidate | None, found: Candidate) -> Candidate:
+    """Wideband bursts that follow each other closely, as one, with the next of them."""
+    if train is None or found.start - train.end > _ABUTTING:
+        return found
+    energy = train.power * train.duration + found.power * found.duration
+    power = energy / (found.end - train.start)
+    return replace(train, end=found.end, power=power, level=power)
+
+
+def is_ghost_in(found: Candidate, train: Candidate | None) -> bool:
+    """Ghosts last from one wideband packet to the next, so that no single one covers them."""
+    if train is None or found.is_wideband or _explains(found, train):
+        return False
+    return train.power > found.level and _overlap(found, train) >= _COVERED * found.duration
+
+
+def _overlap(a: Candidate, b: Candidate) -> float:
+    return min(a.end, b.end) - max(a.start, b.start)
 
 
 def _is_splatter(found: Candidate, source: Candidate) -> bool:
@@ -97,7 +118,8 @@ def _is_copy(found: Candidate, source: Candidate) -> bool:
 
 def _explains(narrow: Candidate, wide: Candidate) -> bool:
     """Where a narrow burst's edge is all that a run holds, it looks wide."""
-    return 2 * narrow.level > wide.level and narrow.duration > wide.duration - _SAME_TIME
+    is_as_long = narrow.duration > wide.duration - _SAME_TIME
+    return is_as_long and 2 * narrow.level_during(wide) > wide.level
 
 
 def _lies_within(a: Candidate, b: Candidate, widths: float = 1) -> bool:

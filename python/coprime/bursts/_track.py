@@ -142,9 +142,8 @@ class Track:
         start = first + 1.5 - min(powers[first] / level, 1)
         end = max(last + 0.5 + min(powers[last] / level, 1), start + 1)
         power = sum(self.envelope[max(first - 1, 0) : last + 2]) / (end - start)
-        return Candidate(
-            float(self.first + start), float(self.first + end), float(power), level, self.spectrum
-        )
+        edges = float(self.first + start), float(self.first + end)
+        return Candidate(*edges, float(power), level, self.spectrum, (self.first, powers))
 
     def evidence(self, found: Candidate) -> float:
         """Its energy, over the least that noise does not reach."""
