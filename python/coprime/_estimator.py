@@ -246,11 +246,14 @@ def terms_in(samples: int, span: int, hop: int) -> int:
 
 def too_short(estimator: Estimator, samples: int) -> ValueError:
     step = 2 * estimator.pattern.period
-    if estimator.method in UNFOLDING_METHODS and samples >= step:
-        other = f"fft_size {samples // step * step} or less"
-    else:
-        other = "a pattern with a shorter period"
-    return ValueError(
+    return ValueError(too_few_samples(estimator, samples, "fft_size", samples // step * step))
+
+
+def too_few_samples(estimator: Estimator, samples: int, option: str, most_bins: int) -> str:
+    """Says that `samples` make no term, and what would. `option` sets the bins."""
+    can_shorten = estimator.method in UNFOLDING_METHODS and most_bins
+    other = f"{option} {most_bins} or less" if can_shorten else "a pattern with a shorter period"
+    return (
         f"{samples} samples are too few for one {term_name(estimator.method)}; "
         f"give at least {estimator.span}, or use {other}"
     )

@@ -4,7 +4,7 @@
 import functools
 from dataclasses import dataclass
 
-from .._estimator import DEFAULT_BINS, UNFOLDING_METHODS, Averager, term_name
+from .._estimator import DEFAULT_BINS, UNFOLDING_METHODS, Averager, term_name, too_few_samples
 from .._native import pattern as Pattern
 
 LONGEST_BOUNDED_PERIOD = 1024  # the estimator's limit
@@ -70,13 +70,7 @@ class Settings:
         return samples // whole * whole // step * step
 
     def too_short(self, samples: int) -> str:
-        """Says that `samples` make no term, and what would."""
-        bins = self.most_bins(samples) if self.unfolds else 0
-        other = f"--bins {bins} or less" if bins else "a pattern with a shorter period"
-        return (
-            f"{samples} samples are too few for one {self.term}; "
-            f"give at least {self.span}, or use {other}"
-        )
+        return too_few_samples(self.estimator(), samples, "--bins", self.most_bins(samples))
 
 
 def _papers(pattern: Pattern) -> Pattern:

@@ -4,11 +4,12 @@
 from .._native import TaggedRun, Timestamp
 from ._arguments import finite, sample_rate, whole, within
 from ._findings import signals_in, signals_message
-from ._python_block import BreakKind, PythonBlock, TagReader
+from ._python_block import BreakKind, PythonBlock, ResettableBlock, TagReader
 
 __all__ = [
     "BreakKind",
     "PythonBlock",
+    "ResettableBlock",
     "TagReader",
     "TaggedRun",
     "Timestamp",

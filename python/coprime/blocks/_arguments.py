@@ -29,7 +29,7 @@ def whole(name: str, value: float, limits: tuple[int, int], why: str = "") -> in
     return int(value)
 
 
-def sample_rate(value: float) -> float:
-    if finite("samp_rate", value) <= 0:
-        raise ValueError(f"samp_rate is {value!r}; use the full rate in Hz, above 0")
+def sample_rate(value: float, name: str = "samp_rate") -> float:
+    if finite(name, value) <= 0:
+        raise ValueError(f"{name} is {value!r}; use the full rate in Hz, above 0")
     return float(value)

@@ -2,16 +2,14 @@
 """The music block."""
 
 import threading
-from typing import Any
 
 import numpy as np
-import pmt
 import threadpoolctl
 
 from .. import _native
 from .._arrays import Complexes, Reals, decibels
 from ._arguments import FFT_SIZES, whole
-from ._python_block import BreakKind, PythonBlock, TagReader
+from ._python_block import BreakKind, ResettableBlock, TagReader
 
 # The work grows with the cube of the lags, and is seconds for each spectrum here.
 _MAX_LAGS = 1024
@@ -24,7 +22,7 @@ _HIGHEST_PEAK = 1e10
 _THREAD_POOLS, _TURN = threadpoolctl.ThreadpoolController(), threading.Lock()
 
 
-class music(PythonBlock):
+class music(ResettableBlock):
     """Finds up to `pattern.num_lags("continuous") - 1` lines: more than there are positions.
 
     Takes the lags of `autocorrelator(pattern, "continuous", "unbiased", snapshots)`, and puts out
@@ -45,8 +43,6 @@ class music(PythonBlock):
         self._tags = TagReader(self, pattern)
         self._retuned = False
         self._not_finite = 0
-        self.message_port_register_in(pmt.intern("reset"))
-        self.set_msg_handler(pmt.intern("reset"), self._on_reset)
 
     def reset(self) -> None:
         """Mark the next output as following a retune, as any message on the port 'reset' does.
@@ -76,9 +72,6 @@ class music(PythonBlock):
             self.write_tags(offset, run.time, run.frequency, run.rate, kind, run.others)
         self.consume_each(1)
         return produced
-
-    def _on_reset(self, message: Any) -> None:
-        self.reset()
 
 
 def _checked_lags(pattern: _native.pattern) -> int:

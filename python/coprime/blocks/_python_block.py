@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
+import pmt
 from gnuradio import gr
 from numpy.typing import DTypeLike
 
@@ -114,6 +115,24 @@ class PythonBlock(gr.basic_block):
             self._failure = self._failure or reason or repr(error)
             self.log_error(f"the stream ends here: {reason}")
             return None
+
+
+class ResettableBlock(PythonBlock):
+    """Any message to its port 'reset' calls `reset()`."""
+
+    def __init__(
+        self, name: str, in_sig: Sequence[DTypeLike], out_sig: Sequence[DTypeLike] | None
+    ) -> None:
+        super().__init__(name, in_sig, out_sig)
+        self.message_port_register_in(pmt.intern("reset"))
+        self.set_msg_handler(pmt.intern("reset"), self._on_reset)
+
+    def reset(self) -> None:
+        """Take what follows for a retune, as any message on the port 'reset' does."""
+        self.readers[0].reset()
+
+    def _on_reset(self, message: object) -> None:
+        self.reset()
 
 
 class TagReader(_native.Tracker):

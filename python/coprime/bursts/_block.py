@@ -6,13 +6,13 @@ import pmt
 
 from .._arrays import Complexes
 from .._native import pattern as Pattern
-from ..blocks import PythonBlock, TagReader
-from ._finder import Burst, BurstFinder, check_tuning
+from ..blocks import ResettableBlock, TagReader, finite, sample_rate
+from ._finder import Burst, BurstFinder
 
 _SNAPSHOTS_AT_ONCE = 4096  # whose sums stay in the cache
 
 
-class burst_detector(PythonBlock):
+class burst_detector(ResettableBlock):
     """Publishes each transmission when it has ended, on the port 'bursts'.
 
     The input is snapshots of `pattern`. `samp_rate` is the full rate, and `center_freq` holds
@@ -26,25 +26,20 @@ class burst_detector(PythonBlock):
     def __init__(
         self, pattern: Pattern, samp_rate: float, center_freq: float = 0.0, threshold_db: float = 10
     ) -> None:
-        check_tuning("samp_rate", samp_rate, center_freq)
         self._finder = BurstFinder(pattern, samp_rate, center_freq, threshold_db)
         super().__init__("coprime_burst_detector", [(np.complex64, (pattern.size,))], None)
         self._tags = TagReader(self, pattern, pattern.period)
         self.set_samp_rate(samp_rate)
         self.set_center_freq(center_freq)
         self.message_port_register_out(pmt.intern("bursts"))
-        self.message_port_register_in(pmt.intern("reset"))
-        self.set_msg_handler(pmt.intern("reset"), self._reset)
 
     def set_samp_rate(self, samp_rate: float) -> None:
         """The full rate in Hz. If rx_rate tags change, it changes in proportion."""
-        check_tuning("samp_rate", samp_rate, 0)
-        self._tags.set_samp_rate(samp_rate)
+        self._tags.set_samp_rate(sample_rate(samp_rate))
 
     def set_center_freq(self, center_freq: float) -> None:
         """In Hz, for a radio that does not tag its retunes. It holds until rx_freq changes."""
-        check_tuning("samp_rate", 1, center_freq)
-        self._tags.set_center_freq(center_freq)
+        self._tags.set_center_freq(finite("center_freq", center_freq))
 
     def set_threshold_db(self, threshold_db: float) -> None:
         """How far over the background a burst stands, in dB."""
@@ -72,9 +67,6 @@ class burst_detector(PythonBlock):
             self._publish(self._finder.finish())
         self.consume_each(count)
         return 0
-
-    def _reset(self, message: object) -> None:
-        self._tags.reset()
 
     def _publish(self, bursts: list[Burst]) -> None:
         for burst in bursts:

@@ -3,7 +3,6 @@
 
 from __future__ import annotations  # or help() spells out every kind of array
 
-import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
@@ -15,6 +14,7 @@ from .._estimator import numbers
 from .._native import pattern as Pattern
 from .._recording import Recording, runs_and_pattern
 from .._thinning import Thinner
+from ..blocks import finite, sample_rate
 from ..files import Run, reporting, run_of_array
 from ._search import BurstSearch, Found
 
@@ -116,8 +116,8 @@ def find_bursts(
     Each burst has `start` and `duration` in seconds, `time` in seconds since 1970 or None,
     `frequency` and `bandwidth` in Hz, and a mean `power` that is 1 at full scale.
     """
-    check_tuning("fs", fs, center_freq)
-    place, default = Place(fs, center_freq), Pattern(period="prime")
+    place = Place(sample_rate(fs, "fs"), finite("center_freq", center_freq))
+    default = Pattern(period="prime")
     if isinstance(x, Recording):
         runs, own = runs_and_pattern(x, pattern, one_band=False)
         with reporting(repr(x)):
@@ -155,13 +155,6 @@ def bursts_of(
         for found in search.along(pieces) if first.is_pipe else search.through(pieces):
             yield Listed(run, found, place.burst(found))
         start += (run.length or 0) / rate
-
-
-def check_tuning(rate_name: str, rate: float, center_freq: float) -> None:
-    if not 0 < rate < math.inf:
-        raise ValueError(f"{rate_name} is {rate}; use the full rate in Hz, above 0")
-    if not math.isfinite(center_freq):
-        raise ValueError(f"center_freq is {center_freq}; use a frequency in Hz")
 
 
 def _snapshots(run: Run, pattern: Pattern) -> Iterator[Complexes]:

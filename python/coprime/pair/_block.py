@@ -12,7 +12,7 @@ from gnuradio import gr
 
 from .. import _native
 from .._arrays import Complexes, Reals, decibels
-from ..blocks import BreakKind, PythonBlock, TaggedRun, TagReader, Timestamp
+from ..blocks import BreakKind, ResettableBlock, TaggedRun, TagReader, Timestamp, sample_rate
 from ._alignment import Alignment, Block
 from ._faults import LOCKED
 from ._settings import Average, PairSettings
@@ -48,7 +48,7 @@ class _Frame:
     others: list[gr.tag_t]
 
 
-class pair_spectrum(PythonBlock):
+class pair_spectrum(ResettableBlock):
     """The spectrum of a band from two radios, at `samp_rate / m` and `samp_rate / n`.
 
     It is `PairEstimator` in a flowgraph. Outputs and tags are as `spectrum_c`'s: `fft_size` floats
@@ -58,7 +58,8 @@ class pair_spectrum(PythonBlock):
 
     The port 'calibration' publishes a dictionary. When the radios are calibrated it has "delay" in
     seconds, "frequency_offset" in Hz, and "response" at each bin. When they are not, it has
-    "reason". `max_delay` is in seconds; None means 2**22 full-rate samples.
+    "reason". `max_delay` is in seconds; None means 2**22 full-rate samples. A retune, or `reset()`,
+    drops the unfinished average and calibrates anew.
     """
 
     def __init__(
@@ -72,8 +73,7 @@ class pair_spectrum(PythonBlock):
         db: bool = False,
         max_delay: float | None = None,
     ) -> None:
-        if not 0 < samp_rate < math.inf:
-            raise ValueError(f"samp_rate is {samp_rate}; use the full rate in Hz, above 0")
+        samp_rate = sample_rate(samp_rate)
         if not 0 < frame_rate < math.inf:
             raise ValueError(
                 f"frame_rate is {frame_rate}; use a number of spectra a second above 0, such as 10"
@@ -101,17 +101,11 @@ class pair_spectrum(PythonBlock):
         items = min(_BUFFER_SECONDS * samp_rate / min(layout.m, layout.n), _MOST_BUFFER_ITEMS)
         self.set_relative_rate(1, math.ceil(items / 2))
         self.message_port_register_out(pmt.intern("calibration"))
-        self.message_port_register_in(pmt.intern("reset"))
-        self.set_msg_handler(pmt.intern("reset"), self._on_reset)
 
     def to_basic_block(self) -> Any:
         """connect() calls this. Only then are the radios sure to have been made."""
         _native.protect_fragile_sources()
         return super().to_basic_block()
-
-    def reset(self) -> None:
-        """Drop the unfinished average and calibrate anew, as any message on 'reset' does."""
-        self._inputs[0].reader.reset()
 
     def locked(self) -> bool:
         """Whether the latest spectrum's input repeats with the sampling, and so may mislead."""
@@ -258,6 +252,3 @@ class pair_spectrum(PythonBlock):
 
     def _publish(self, values: dict[str, Any]) -> None:
         self.message_port_pub(pmt.intern("calibration"), pmt.to_pmt(values))
-
-    def _on_reset(self, message: Any) -> None:
-        self.reset()

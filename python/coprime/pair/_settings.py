@@ -12,6 +12,7 @@ from .._checks import check_choice
 from .._estimator import DEFAULT_BINS, Spectrum
 from .._units import duration, with_unit
 from ..analysis import Levels
+from ..blocks import sample_rate
 from ._alignment import Alignment, Block
 from ._calibration import Calibration
 from ._layout import Layout
@@ -41,8 +42,7 @@ class PairSettings:
                 f"m·n is {m * n}; use a pair whose product is at most {_LONGEST_PERIOD}"
             )
         check_choice("method", method, METHODS)
-        if not (math.isfinite(fs) and fs > 0):
-            raise ValueError(f"fs is {fs}; use a sample rate above 0")
+        fs = sample_rate(fs, "fs")
         if max_delay is not None and not 0 <= max_delay * fs <= LONGEST_REACH:
             raise ValueError(f"max_delay is {max_delay}; use 0 to {LONGEST_REACH / fs:g} seconds")
         self.method, self.fs = method, fs
