@@ -48,7 +48,7 @@ cpp_templates:
 documentation: |-
     Turns snapshots back into the full-rate stream, for any demodulator or decoder. It works where signals fill less of the band than the share of samples kept: 28% for the default pattern.
 
-    A Function Probe on signal_to_error reads the expected signal-to-error ratio in dB. Under 10 dB, the band is too crowded or mostly noise.
+    A Function Probe on signal_to_error reads the expected signal-to-error ratio in dB. Under 10 dB, the band is too densely occupied or mostly noise.
 
     Input:
     Snapshots, from the sampler, the combiner or a snapshot source.

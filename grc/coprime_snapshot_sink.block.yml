@@ -45,7 +45,7 @@ templates:
     - set_center_freq(${center_freq})
 
 documentation: |-
-    Stores snapshots as a thinned recording, which Co-prime Snapshot Source, gr_coprime and any SigMF reader open. Each retune or gap starts a capture. What has been written still opens after a crash or a full disk.
+    Stores snapshots as a thinned recording, which Co-prime Snapshot Source and gr_coprime open. It is SigMF with an extension: other readers may refuse it, or show aliased channels. Each retune or gap starts a capture. What has been written still opens after a crash or a full disk.
 
     Input:
     Snapshots, from Co-prime Sampler or Co-prime Combiner.
