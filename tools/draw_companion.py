@@ -1,8 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Draws a flowgraph as Companion shows it, over its running window. Run it under `xvfb-run -a`.
 
-draw_companion.py examples/paper.grc docs/images/paper.png
-draw_companion.py tools/first.grc docs/images/companion.png
+draw_companion.py FLOWGRAPH.grc PICTURE.png
 """
 
 import importlib
