@@ -27,7 +27,7 @@ estimator_block::estimator_block(const kernel::shared_settings& settings,
     const auto& sums = d_statistics.parts.front();
     if (settings->method == "adaptive" &&
         sums.count * sums.size * sums.size * sums.size >= long_solve) {
-        d_worker.emplace([this] { solve(); });
+        d_worker = std::make_unique<worker>([this] { solve(); });
     }
 }
 

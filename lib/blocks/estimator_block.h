@@ -57,7 +57,7 @@ private:
     bool d_solved = false;
     double d_solved_scale = 1;
     std::vector<gr::tag_t> d_solved_tags;
-    std::optional<worker> d_worker; // last, so that it ends first
+    std::unique_ptr<worker> d_worker; // last, so that it ends first
 };
 
 } // namespace gr::coprime

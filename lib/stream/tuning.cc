@@ -78,7 +78,7 @@ bool tuning::read(const item_tags& tags, bool complete, bool from_a_radio)
         calibrate();
     }
     if (new_rate) {
-        d_awaits_rate_tag = d_awaits_rate_tag && !tags_match(*d_given_rate);
+        d_awaits_rate_tag = d_awaits_rate_tag && d_given_rate && !tags_match(*d_given_rate);
         d_rate_tag_is_newer = !d_awaits_rate_tag;
     }
     return new_center || new_rate;

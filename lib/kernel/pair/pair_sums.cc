@@ -102,7 +102,7 @@ pair_sums::pair_sums(size_t m, size_t n, size_t rows, size_t parts, std::vector<
       d_dc(padded(d_floats)), d_turns(padded(d_floats)), d_totals(padded(d_floats))
 {
     if (!d_picks.empty()) {
-        d_picked.emplace(d_picks.size(), 1);
+        d_picked = std::make_unique<outer_product_sum>(d_picks.size(), 1);
     }
 }
 

@@ -4,8 +4,6 @@
 #include "kernel/statistics/outer_product_sum.h"
 #include "kernel/statistics/segment_fft.h"
 
-#include <optional>
-
 namespace gr::coprime::kernel {
 
 //! What is done to two radios' samples before they are transformed.
@@ -53,7 +51,7 @@ private:
     const std::vector<size_t> d_picks;
     const std::unique_ptr<segment_fft> d_fft;
     outer_product_sum d_segments;
-    std::optional<outer_product_sum> d_picked;
+    std::unique_ptr<outer_product_sum> d_picked;
     aligned<float> d_window;
     aligned<float> d_older;
     aligned<float> d_newer;
