@@ -29,7 +29,9 @@ def test_the_blocks_are_clean(tmp_path):
         **os.environ,
         "PYTHONPATH": str(tmp_path / "staged"),
         "LD_PRELOAD": " ".join(runtimes),
-        "ASAN_OPTIONS": "detect_leaks=0",  # Python frees little at exit.
+        # Python frees little at exit. GCC 14 stores AVX-512 vectors as if ASan's fake stack frames
+        # were aligned for them, and crashes; GCC 12 has no such frames by default.
+        "ASAN_OPTIONS": "detect_leaks=0:detect_stack_use_after_return=0",
     }
     python = [sys.executable, "-c", "import gnuradio.coprime._native as n; print(n.__file__)"]
     assert run(*python, env=environment).startswith(str(tmp_path))
