@@ -21,7 +21,7 @@ def take(*pieces, **settings):
     return estimator.take()
 
 
-@pytest.mark.parametrize(("method", "period"), zip(METHODS, [43, 43, 42, 42], strict=True))
+@pytest.mark.parametrize(("method", "period"), [*zip(METHODS, [43, 43, 42, 42], strict=True)])
 def test_the_defaults_agree_with_the_reference(method, period):
     x, estimator = scene(30_000), coprime.Estimator(method=method, fs=2e6, center_freq=100e6)
     estimator.add(x)
