@@ -13,7 +13,9 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr
 
-LIMIT = 60  # seconds
+from . import SLOWDOWN
+
+LIMIT = 60 * SLOWDOWN  # seconds
 
 
 class Output(NamedTuple):

@@ -70,7 +70,7 @@ run() {
             -DCMAKE_FIND_ROOT_PATH_MODE_PROGRAM=NEVER && cmake --build build --parallel "$(nproc)"
     } >"$folder/build.log" 2>&1 || fail "the build failed; its output is in $folder/build.log"
     unset OPENBLAS_CORETYPE # It would name this machine's processor.
-    export PYTHONPATH=$copy/build/staged LD_LIBRARY_PATH=$copy/build/lib
+    export PYTHONPATH=$copy/build/staged LD_LIBRARY_PATH=$copy/build/lib COPRIME_SLOWDOWN=10
     case $1 in
         # That test starts an ARM program itself, which only binfmt_misc would allow.
         test) "$python" -m pytest --ignore tests/estimator/test_cpp_estimator.py "${@:2}" ;;
@@ -84,6 +84,7 @@ step_demo() {
 }
 
 step_test() {
-    (($#)) || set -- -n auto --maxprocesses 4 --dist loadfile tests/{kernel,estimator,blocks}
+    (($#)) || set -- -n auto --maxprocesses 4 --dist loadfile tests/{kernel,estimator,blocks} \
+        tests/pair/test_{kernels,estimator,block}.py tests/bursts/test_{reference,block}.py
     (run test "$@")
 }
