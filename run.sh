@@ -132,7 +132,8 @@ case ${1:-} in
         # The tests of installing build the same sources five times more.
         [[ $conda ]] || export CMAKE_CXX_COMPILER_LAUNCHER=ccache
         ;;
-    gui | live) packages+=("${radio_packages[@]}") ;;
+    gui) packages+=("${radio_packages[@]}" librsvg2-common) ;; # for Companion's icons
+    live) packages+=("${radio_packages[@]}") ;;
 esac
 # Standard input and output belong to gr_coprime: they may carry samples and CSV.
 {
