@@ -71,7 +71,8 @@ graph.run()
 def test_live_recovers_from_lost_samples(radios, tmp_path):
     def check(devices, loss, said):
         log = tmp_path / f"{devices[0]}{loss}.csv"
-        flags = ("--duration", 2.5, "--interval", 0.2, "--rtl-power", log)
+        # Each overflow costs half a second, and on a busy computer the flood causes several.
+        flags = ("--duration", 4, "--interval", 0.2, "--rtl-power", log)
         done = live(radios, devices, *flags, **{loss: 0.5})
         assert said in done.stderr
         assert len(calibrations(done.stderr)) == 2, done.stderr
