@@ -1,7 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 import scipy.io
+import threadpoolctl
 from gnuradio import coprime
 from gnuradio.coprime import reference, theory
 from support.lines import TOLERANCE, gaussian_lines, misses
@@ -140,3 +143,13 @@ def test_refusals(arguments, message):
 def test_the_reference_names_a_wrong_shape(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_callers_in_several_threads_leave_blas_as_they_found_it():
+    y = np.random.default_rng(0).normal(size=(16, 50, 24)).view(complex)
+    with threadpoolctl.threadpool_limits(2, "blas"), ThreadPoolExecutor(4) as pool:
+        before = threadpoolctl.threadpool_info()
+        list(pool.map(lambda rows: coprime.find_lines(rows, 2), y))
+        with pytest.raises(ValueError, match="count is -1"):
+            coprime.find_lines(y[0], -1)
+        assert threadpoolctl.threadpool_info() == before

@@ -1,13 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The music block."""
 
-import threading
-
 import numpy as np
-import threadpoolctl
 
 from .. import _native
 from .._arrays import Complexes, Reals, decibels
+from .._blas import one_blas_thread
 from ._arguments import FFT_SIZES, whole
 from ._python_block import BreakKind, ResettableBlock, TagReader
 
@@ -17,9 +15,6 @@ _MAX_LAGS = 1024
 _WEAKEST_SOURCE = 1e-6
 # Noiseless input would divide by zero.
 _HIGHEST_PEAK = 1e10
-# BLAS's workers would spin against the scheduler's threads. Its limit holds for the whole process,
-# so blocks take turns to set and restore it.
-_THREAD_POOLS, _TURN = threadpoolctl.ThreadpoolController(), threading.Lock()
 
 
 class music(ResettableBlock):
@@ -88,7 +83,7 @@ def _pseudo_spectrum(lags: Complexes, sources: int, bins: int) -> Reals:
     """The reciprocal of the share of each steering vector that lies in the noise subspace."""
     size = len(lags)
     differences = np.subtract.outer(np.arange(size), np.arange(size))
-    with _TURN, _THREAD_POOLS.limit(limits=1, user_api="blas"):
+    with one_blas_thread():
         # Only the lower triangle is read.
         values, vectors = np.linalg.eigh(lags.astype(complex)[differences], "L")
         is_source = values > max(values[-sources - 1], _WEAKEST_SOURCE * abs(values).sum())

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Complexes, Reals
+from .._blas import one_blas_thread
 from .._native import pattern as Pattern
 from ._search import LineSearch
 
@@ -28,6 +29,7 @@ class Lines:
         return len(self.frequencies)
 
 
+@one_blas_thread()
 def find_lines(
     snapshots: "ArrayLike", count: int | None = None, pattern: Pattern | None = None
 ) -> Lines:
