@@ -22,12 +22,13 @@ def draw_canvas(flowgraph: str, picture: str) -> None:
 
     gi.require_versions({"Gtk": "3.0", "PangoCairo": "1.0"})
     from gnuradio import gr
+    from gnuradio.grc.gui.Platform import Platform
 
-    # isort: split  (Companion's modules import each other, and only Platform can come first.)
+    # Companion's modules import each other, and only Platform can come first.
+    # isort: split
     from gnuradio.grc.gui import Actions, Utils
     from gnuradio.grc.gui.Application import Application
     from gnuradio.grc.gui.MainWindow import MainWindow
-    from gnuradio.grc.gui.Platform import Platform
 
     platform = Platform(version=gr.version(), prefs=gr.prefs(), install_prefix=gr.prefix())
     platform.build_library()
