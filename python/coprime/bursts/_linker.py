@@ -199,10 +199,7 @@ class Linker:
         others = [*map(measure, self._tracks), *self._finished, *candidates]
         others += self._wideband.untaken()
         for found in sorted(candidates, key=lambda found: found.start):
-            sources = (other for other in others if other is not found and is_product(found, other))
-            if is_ghost_in(found, self._train) or not all(
-                is_ghost_in(source, self._train) for source in sources
-            ):
+            if self._is_spurious(found, others):
                 continue
             if found.is_wideband:
                 self._note_wideband(found)
@@ -212,6 +209,13 @@ class Linker:
             found.end = end if found.end > np.floor(end) - 1 else found.end
             if found.duration < _LONGEST and (found.start > RUN or found.end < end - RUN):
                 self._listed += one_sided(found) if self._is_real else [found]
+
+    def _is_spurious(self, found: Candidate, others: list[Candidate]) -> bool:
+        """A ghost, or the product of another that is no ghost itself."""
+        return is_ghost_in(found, self._train) or any(
+            other is not found and is_product(found, other) and not is_ghost_in(other, self._train)
+            for other in others
+        )
 
     def _is_click(self, found: Candidate) -> bool:
         if found.duration > _CLICK:
