@@ -71,7 +71,7 @@ graph.run()
 def test_live_recovers_from_lost_samples(radios, tmp_path):
     def check(devices, loss, said):
         log = tmp_path / f"{devices[0]}{loss}.csv"
-        # Each overflow costs half a second, and on a busy computer the flood causes several.
+        # Each overflow costs half a second, and on a busy computer the flood may cause several.
         flags = ("--duration", 4, "--interval", 0.2, "--rtl-power", log)
         done = live(radios, devices, *flags, **{loss: 0.5})
         assert said in done.stderr

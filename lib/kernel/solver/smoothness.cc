@@ -207,8 +207,8 @@ private:
      */
     void solve_chain(const double* curvature, double* force) const
     {
-        double* const passed =
-            d_third; // the share of a bin's slope that goes on to its inner neighbour
+        // The share of a bin's slope that goes on to its inner neighbour.
+        double* const passed = d_third;
         const size_t half = d_bins / 2;
         struct end {
             double curvature = 0, slope = 0;
